@@ -1,0 +1,49 @@
+"""The command line. Commands import the heavy libraries only once they run."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from chemgadget import __version__
+from chemgadget.errors import InputError, VerificationError
+
+COMMANDS = ("ansatz", "evolve", "optimise", "verify", "vqe", "scan", "benchmark")
+
+BAD_INPUT = 2
+INTERNAL_FAULT = 3
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for name in COMMANDS:
+    if find_spec(f"{__name__}.{name}"):
+        app.command(name)(import_module(f"{__name__}.{name}").command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"chemgadget {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """From a molecule to a short, verified Cirq circuit, by way of Pauli gadgets."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        app(arguments, prog_name="chemgadget")
+    except (InputError, VerificationError) as error:
+        print("error:", " ".join(str(error).split()), file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else INTERNAL_FAULT
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0

@@ -1,0 +1,90 @@
+"""Reading text as people save it, and writing files without losing what was there."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from chemgadget.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 1 << 30
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKED_ENCODINGS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
+_NUMBER_SPELLINGS = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-"})
+
+
+def read_text(path: FilePath) -> str:
+    """Return a file's text with Unix line ends, whatever its encoding."""
+    try:
+        if Path(path).stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"{path} is past the limit of 1 GiB a file: use a smaller problem")
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
+    # Every format here is ASCII outside its comments, so a legacy code page changes no value.
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file: unpack it, or save it as plain text")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for encoding, marks in _MARKED_ENCODINGS.items():
+        if data.startswith(marks):
+            return encoding
+    if data[1:4:2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if data[0:3:2] == b"\0\0" else "utf-8-sig"
+
+
+def parse_number(word: str, where: str) -> float:
+    """Read a finite decimal number, in Fortran's spelling too. `where` opens the error."""
+    spelled = word.lower().translate(_NUMBER_SPELLINGS)
+    if not _NUMBER.fullmatch(spelled) or abs(float(spelled)) == float("inf"):
+        raise InputError(f"{where}: {word[:40]!r} is not a finite number; write it like -0.25")
+    return float(spelled)
+
+
+def require_writable(path: FilePath) -> None:
+    """Refuse an output path that cannot work, before any long job starts."""
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: its folder does not exist; create it first")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only; choose another")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """Yield a draft path that takes the place of `path` only if the block succeeds."""
+    require_writable(path)
+    target = Path(path).resolve()
+    draft = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Write a UTF-8 file atomically."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

@@ -1,0 +1,151 @@
+"""Angles that are linear in named parameters, held as one sparse matrix."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from chemgadget.errors import InputError
+
+# Sums this small, relative to their terms, are what rounding leaves of an exact zero.
+ROUNDING = 1e-14
+
+Values = Mapping[str, float] | Sequence[float] | np.ndarray
+
+
+class Angle(NamedTuple):
+    """constant + the sum of coefficient * parameter, in radians."""
+
+    constant: float
+    coefficients: Mapping[str, float]
+
+
+AngleLike = float | str | Mapping[str, float] | Angle
+
+
+@dataclass(frozen=True, eq=False)
+class Angles:
+    """Angle k is constants[k] + coefficients[k] @ (the values of `parameters`)."""
+
+    constants: np.ndarray
+    coefficients: sparse.csr_array
+    parameters: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.constants).all() and np.isfinite(self.coefficients.data).all()):
+            raise InputError("an angle is NaN or infinite: give finite numbers")
+
+    @classmethod
+    def numeric(cls, radians: Sequence[float] | np.ndarray) -> Self:
+        return cls(np.array(radians, float), sparse.csr_array((len(radians), 0)), ())
+
+    @classmethod
+    def of(cls, angles: Iterable[AngleLike], parameters: Sequence[str] = ()) -> Self:
+        """Collect angles. Names not among `parameters` follow them, in order of appearance."""
+        columns = {name: column for column, name in enumerate(parameters)}
+        constants, data, indices, starts = [], [], [], [0]
+        for constant, coefficients in map(_as_angle, angles):
+            constants.append(constant)
+            for name, coefficient in coefficients.items():
+                indices.append(columns.setdefault(name, len(columns)))
+                data.append(coefficient)
+            starts.append(len(data))
+        matrix = sparse.csr_array((data, indices, starts), (len(constants), len(columns)), float)
+        matrix.eliminate_zeros()
+        return cls(np.array(constants, float), matrix, tuple(columns))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Angles"]) -> Self:
+        names = tuple(dict.fromkeys(name for part in parts for name in part.parameters))
+        columns = {name: column for column, name in enumerate(names)}
+        blocks = []
+        for part in parts:
+            renumbered = np.array([columns[name] for name in part.parameters], np.int64)
+            old = part.coefficients
+            entries = (old.data, renumbered[old.indices], old.indptr)
+            blocks.append(sparse.csr_array(entries, (len(part), len(names))))
+        constants = np.concatenate([part.constants for part in parts])
+        return cls(constants, sparse.vstack(blocks, format="csr"), names)
+
+    def __len__(self) -> int:
+        return len(self.constants)
+
+    def __getitem__(self, rows: Any) -> Self:
+        """Select by slice, index array or mask."""
+        return type(self)(self.constants[rows], self.coefficients[rows], self.parameters)
+
+    def __iter__(self) -> Iterator[Angle]:
+        names = [self.parameters[column] for column in self.coefficients.indices.tolist()]
+        terms = list(zip(names, self.coefficients.data.tolist(), strict=True))
+        spans = pairwise(self.coefficients.indptr.tolist())
+        for constant, (start, stop) in zip(self.constants.tolist(), spans, strict=True):
+            yield Angle(constant, dict(terms[start:stop]))
+
+    def is_symbolic(self) -> np.ndarray:
+        return np.diff(self.coefficients.indptr) > 0
+
+    def is_clifford(self) -> np.ndarray:
+        """Which angles are whole quarter turns. Small is not zero, however small."""
+        remainder = self.constants - np.round(self.constants / (np.pi / 2)) * (np.pi / 2)
+        tolerance = ROUNDING * np.minimum(np.abs(self.constants), 4 * np.pi)
+        return ~self.is_symbolic() & (np.abs(remainder) <= tolerance)
+
+    def scaled(self, factors: float | np.ndarray) -> Self:
+        """Multiply by one factor, or each angle by its own."""
+        factors = np.broadcast_to(factors, len(self))
+        matrix = self.coefficients.copy()
+        matrix.data *= np.repeat(factors, np.diff(matrix.indptr))
+        matrix.eliminate_zeros()
+        return type(self)(self.constants * factors, matrix, self.parameters)
+
+    def summed(self, groups: np.ndarray) -> Self:
+        """Add up the angles that have the same group number; result k is group k's sum."""
+        shape = (groups.max(initial=-1) + 1, len(self))
+        adder = sparse.csr_array((np.ones(len(self)), (groups, np.arange(len(self)))), shape)
+        constants = adder @ self.constants
+        constants[np.abs(constants) <= ROUNDING * (adder @ np.abs(self.constants))] = 0
+        matrix = adder @ self.coefficients
+        matrix = matrix.multiply(abs(matrix) > ROUNDING * (adder @ abs(self.coefficients))).tocsr()
+        matrix.eliminate_zeros()
+        return type(self)(constants, matrix, self.parameters)
+
+    def evaluate(self, values: Values) -> np.ndarray:
+        """The angles in radians, for values given by name or in the order of `parameters`."""
+        return self.constants + self.coefficients @ ordered_values(self.parameters, values)
+
+
+def ordered_values(parameters: Sequence[str], values: Values) -> np.ndarray:
+    """Check a user's values, and put them in the order of `parameters`."""
+    if isinstance(values, Mapping):
+        by_name = {str(name): value for name, value in values.items()}
+        if missing := [name for name in parameters if name not in by_name]:
+            raise InputError(f"parameter {missing[0]!r} has no value: give one for each parameter")
+        values = [by_name[name] for name in parameters]
+    vector = np.asarray(values)
+    if vector.shape != (len(parameters),):
+        raise InputError(
+            f"got {vector.size} values for {len(parameters)} parameters: give one each"
+        )
+    if vector.dtype.kind not in "iuf" or not np.isfinite(vector).all():
+        raise InputError("a parameter value is NaN, infinite or not real: give finite numbers")
+    return vector.astype(float)
+
+
+def _as_angle(angle: AngleLike) -> Angle:
+    if isinstance(angle, Angle):
+        return angle
+    if isinstance(angle, Real):
+        return Angle(float(angle), {})
+    terms = {angle: 1.0} if isinstance(angle, str) else angle
+    if isinstance(terms, Mapping) and all(
+        isinstance(name, str) and name.isidentifier() and isinstance(coefficient, Real)
+        for name, coefficient in terms.items()
+    ):
+        return Angle(0.0, terms)
+    raise InputError(
+        f"{angle!r} is not an angle: give a real number, a name such as 'theta', or {{name: factor}}"
+    )

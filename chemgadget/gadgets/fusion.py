@@ -1,0 +1,66 @@
+"""Fusion: P(a); P(b) = P(a + b), across any gadgets between them that commute with P."""
+
+import numpy as np
+
+from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.jit import kernel, step
+
+# How far back a partner may lie. A bound keeps the time linear when everything commutes.
+REACH = 20_000
+
+
+def fuse(sequence: GadgetSequence) -> GadgetSequence:
+    """Merge equal strings across commuting neighbours, and drop gadgets that are a global phase.
+
+    The result equals the input, up to global phase, for all values of the parameters.
+
+    >>> list(fuse(GadgetSequence.from_terms([("XX", 0.25), ("ZZ", 1.0), ("XX", 0.5)])))
+    [('XX', 0.75), ('ZZ', 1.0)]
+    """
+    sequence = _without_phases(sequence)
+    while True:
+        strings = sequence.strings
+        identifiers = strings.identifiers()
+        if identifiers.max(initial=-1) + 1 == len(sequence):
+            return sequence
+        hosts = _hosts(strings.x, strings.z, identifiers)
+        kept, groups = np.unique(hosts, return_inverse=True)
+        merged = GadgetSequence(strings[kept], sequence.angles.summed(groups))
+        sequence = _without_phases(merged)
+        # Only a gadget that vanished can have opened the way for others.
+        if len(sequence) == len(merged):
+            return sequence
+
+
+def _without_phases(sequence: GadgetSequence) -> GadgetSequence:
+    angles = sequence.angles
+    whole_turns = angles.is_clifford() & (np.round(angles.constants / (np.pi / 2)) % 4 == 0)
+    return sequence[~whole_turns & (sequence.strings.weights() > 0)]
+
+
+@kernel
+def _hosts(x: np.ndarray, z: np.ndarray, identifiers: np.ndarray) -> np.ndarray:
+    """For each gadget, the earliest one that it can join; itself if there is none."""
+    hosts = identifiers.copy()
+    latest = identifiers.copy()
+    latest[:] = -1
+    for gadget, string in enumerate(identifiers):
+        twin = latest[string]
+        joins = twin >= 0 and gadget - twin <= REACH
+        between = gadget - 1
+        while joins and between > twin:
+            joins = not _anticommute(x, z, gadget, between)
+            between -= 1
+        hosts[gadget] = hosts[twin] if joins else gadget
+        latest[string] = gadget
+    return hosts
+
+
+@step
+def _anticommute(x: np.ndarray, z: np.ndarray, first: int, second: int) -> bool:
+    clashes = np.uint64(0)
+    for word in range(x.shape[1]):
+        clashes ^= (x[first, word] & z[second, word]) ^ (z[first, word] & x[second, word])
+    for shift in (32, 16, 8, 4, 2, 1):
+        clashes ^= clashes >> np.uint64(shift)
+    return bool(clashes & np.uint64(1))

@@ -1,0 +1,96 @@
+"""The gadget sequence, which every input becomes and every strategy starts from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from chemgadget.errors import InputError
+from chemgadget.gadgets.angles import Angle, AngleLike, Angles, Values
+from chemgadget.gadgets.strings import PauliStrings
+
+MAX_GADGETS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GadgetSequence:
+    """Gadgets exp(-i a P / 2), applied first to last. Immutable.
+
+    >>> sequence = GadgetSequence.from_terms([("XXY", 0.25), ("ZIZ", {"theta": -0.5})])
+    >>> sequence.qubits, sequence.parameters, sequence.labels
+    (3, ('theta',), ['XXY', 'ZIZ'])
+    """
+
+    strings: PauliStrings
+    angles: Angles
+
+    def __post_init__(self) -> None:
+        require_length(len(self.strings))
+
+    @classmethod
+    def from_terms(cls, terms: Iterable[tuple[str, AngleLike]], qubits: int | None = None) -> Self:
+        """Build from (label, angle) pairs. An angle is a number, a name or {name: factor}."""
+        pairs = list(terms)
+        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+            raise InputError("a gadget is a label and an angle: give pairs such as ('XZ', 0.25)")
+        strings = PauliStrings.from_labels([label for label, _ in pairs], qubits)
+        return cls(strings, Angles.of(angle for _, angle in pairs))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["GadgetSequence"]) -> Self:
+        strings = PauliStrings.concatenate([part.strings for part in parts])
+        return cls(strings, Angles.concatenate([part.angles for part in parts]))
+
+    @property
+    def qubits(self) -> int:
+        return self.strings.qubits
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.angles.parameters
+
+    @property
+    def labels(self) -> list[str]:
+        return self.strings.labels()
+
+    def __len__(self) -> int:
+        return len(self.strings)
+
+    def __iter__(self) -> Iterator[tuple[str, float | Angle]]:
+        """Yield (label, angle) pairs that `from_terms` takes back; a fixed angle is a float."""
+        for label, angle in zip(self.labels, self.angles, strict=True):
+            yield label, angle if angle.coefficients else angle.constant
+
+    def __getitem__(self, rows: int | slice | Sequence[int] | np.ndarray) -> Self:
+        """The gadgets at an index, a slice, an index array or a mask, as a sequence."""
+        chosen = np.atleast_1d(np.arange(len(self))[rows])
+        return type(self)(self.strings[chosen], self.angles[chosen])
+
+    def __add__(self, other: "GadgetSequence") -> Self:
+        return self.concatenate([self, other])
+
+    def __repr__(self) -> str:
+        return (
+            f"<GadgetSequence: {len(self)} gadgets, {self.qubits} qubits, "
+            f"{len(self.parameters)} parameters>"
+        )
+
+    def scaled(self, factors: float | np.ndarray) -> Self:
+        """Multiply the angles by one factor, or each by its own."""
+        return type(self)(self.strings, self.angles.scaled(factors))
+
+    def inverse(self) -> Self:
+        return self[::-1].scaled(-1.0)
+
+    def bind(self, values: Values) -> Self:
+        """Replace the parameters by values, given by name or in the order of `parameters`."""
+        return type(self)(self.strings, Angles.numeric(self.angles.evaluate(values)))
+
+
+def require_length(gadgets: int) -> None:
+    """Refuse a sequence that is too long; call it before building one."""
+    if gadgets > MAX_GADGETS:
+        raise InputError(
+            f"{gadgets:,} gadgets is past the limit of {MAX_GADGETS:,}: use a smaller problem"
+        )

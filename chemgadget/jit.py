@@ -1,0 +1,40 @@
+"""Numba, set up once for every hot loop."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    # Numba notices edits to the function's own file only, not to its neighbours that it calls.
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):x}"
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # Neither the package nor the user's cache folder is writable.
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+def step(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a helper that only compiled code calls. It may not allocate or return arrays.
+
+    In return it counts no references, which would cost more than the work in a small function
+    that takes tuples of arrays.
+    """
+    return numba.njit(
+        function,
+        error_model="numpy",
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+    )
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))

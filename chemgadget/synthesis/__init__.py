@@ -1,0 +1,1 @@
+"""From gadgets to gates, and the check that the two are equal."""

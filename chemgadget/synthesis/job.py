@@ -1,0 +1,39 @@
+"""What a strategy is asked to build, and under which options."""
+
+from dataclasses import dataclass
+
+import stim
+
+from chemgadget.errors import require_choice
+from chemgadget.gadgets.sequence import GadgetSequence
+
+EFFORTS = ("fast", "default", "best")
+OBJECTIVES = ("count", "depth")
+
+
+@dataclass(frozen=True)
+class Target:
+    """A gadget sequence, then a Clifford if there is one.
+
+    With a `reference`, one bit a qubit, the target is a state and not a unitary: the circuit has
+    to take |0...0> to where the gadgets take |reference>, and may do anything to other inputs.
+    """
+
+    sequence: GadgetSequence
+    clifford: stim.Tableau | None = None
+    reference: tuple[int, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's choices. With `edges`, a connected graph, gates act on those pairs only."""
+
+    strategy: str = "network"
+    effort: str = "default"
+    objective: str = "count"
+    allow_permutation: bool = False
+    edges: tuple[tuple[int, int], ...] | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("effort", self.effort, EFFORTS)
+        require_choice("objective", self.objective, OBJECTIVES)

@@ -1,0 +1,31 @@
+"""The exact check that gates equal their source. It shares no code with any strategy.
+
+The source and the inverse of the gates are multiplied together in a `Residue`, which cancels
+rotations as it goes. If nothing is left, the two are equal for all values of the parameters.
+"""
+
+from chemgadget.errors import VerificationError
+from chemgadget.synthesis.gates import GateList
+from chemgadget.synthesis.job import Target
+from chemgadget.synthesis.verification.residue import Residue
+
+
+def implements(gates: GateList, target: Target) -> bool:
+    """Whether `gates` provably equal `target`, up to global phase and their stated permutation."""
+    if gates.qubits != target.sequence.qubits:
+        return False
+    residue = Residue(gates.qubits, from_zero=target.reference is not None)
+    residue.apply_flips(target.reference or ())
+    residue.apply_gadgets(target.sequence)
+    if target.clifford is not None:
+        residue.apply_clifford(target.clifford)
+    residue.undo_gates(gates)
+    return residue.is_identity()
+
+
+def require_implements(gates: GateList, target: Target) -> None:
+    if not implements(gates, target):
+        raise VerificationError(
+            "the synthesised circuit does not equal its source, so it was discarded: "
+            "please report this input as a bug"
+        )
