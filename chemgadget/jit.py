@@ -25,14 +25,8 @@ def step(function: Callable[..., Any]) -> Callable[..., Any]:
     In return it counts no references, which would cost more than the work in a small function
     that takes tuples of arrays.
     """
-    return numba.njit(
-        function,
-        error_model="numpy",
-        forceinline=True,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
+    lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(function, error_model="numpy", forceinline=True, **lean)
 
 
 @cache

@@ -147,5 +147,5 @@ def _as_angle(angle: AngleLike) -> Angle:
     ):
         return Angle(0.0, terms)
     raise InputError(
-        f"{angle!r} is not an angle: give a real number, a name such as 'theta', or {{name: factor}}"
+        f"{angle!r} is not an angle: give a real number, a name like 'theta', or {{name: factor}}"
     )
