@@ -1,0 +1,121 @@
+"""The result of `optimise`: a verified circuit, its figures, and its ways out."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chemgadget.circuits.formats import format_of, require_output
+from chemgadget.circuits.program import Cost, Program
+from chemgadget.circuits.qasm_writer import format_qasm
+from chemgadget.errors import InputError
+from chemgadget.files import FilePath, write_text
+from chemgadget.gadgets.angles import Values, ordered_values
+from chemgadget.gadgets.paulis_file import format_paulis
+from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.progress import report
+from chemgadget.synthesis.isolated import ladder
+from chemgadget.synthesis.job import Target
+
+if TYPE_CHECKING:
+    import cirq
+
+
+class CompiledCircuit:
+    """A circuit that has been checked against its source. `chemgadget.optimise` makes these.
+
+    Attributes:
+        qubits: How many there are, idle ones included.
+        parameters: The names of the free parameters, in the order that a list of values follows.
+        two_qubit_gates: The number of gates on two qubits.
+        two_qubit_depth: The depth, counting those gates only.
+        permutation: What the source leaves on qubit k is found on qubit `permutation[k]`.
+        synthesis_seconds: The time that synthesis took, without reading or verification.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        source: Target | Program,
+        parameters: Sequence[str],
+        synthesis_seconds: float,
+        initial_values: Values | None = None,
+    ) -> None:
+        self.qubits = program.qubits
+        self.parameters = tuple(parameters)
+        self.two_qubit_gates, self.two_qubit_depth = program.cost()
+        self.permutation = program.permutation
+        self.synthesis_seconds = synthesis_seconds
+        self._program = program
+        self._source = source
+        self._initial_values = initial_values
+
+    def __repr__(self) -> str:
+        return (
+            f"<CompiledCircuit: {self.qubits} qubits, {len(self.parameters)} parameters, "
+            f"{self.two_qubit_gates} two-qubit gates in {self.two_qubit_depth} layers>"
+        )
+
+    def to_cirq(self, values: Values | None = None) -> "cirq.Circuit":
+        """The circuit, with a sympy symbol for each parameter unless `values` binds them.
+
+        Values come by name, or as a list in the order of `parameters`.
+        """
+        from chemgadget.circuits.cirq_writer import to_circuit
+
+        return to_circuit(self._program, None if values is None else self._by_name(values))
+
+    def save(self, path: FilePath, values: Values | None = None) -> None:
+        """Write Cirq JSON (.json), OpenQASM 2 (.qasm) or gadgets (.paulis), by extension.
+
+        Without `values`, JSON keeps the symbols, and the others take an ansatz's starting values.
+        """
+        require_output(path)
+        report(f"Writing {path}")
+        extension = format_of(path)
+        if extension == ".json":
+            from chemgadget.circuits.json_file import write_json
+
+            write_json(path, self.to_cirq(values))
+            return
+        if values is None:
+            values = self._initial_values
+        if values is None and self.parameters:
+            raise InputError(
+                f"a {extension} file holds numbers only, and {self.parameters[0]} has no value: "
+                "write .json, or give values"
+            )
+        bound = self._by_name({} if values is None else values)
+        text = format_qasm(self._program, bound) if extension == ".qasm" else self._paulis(bound)
+        write_text(path, text)
+
+    @cached_property
+    def _baseline(self) -> tuple[str, Cost]:
+        """What the summary sets beside this circuit: the naive ladder, or the circuit as given."""
+        if isinstance(self._source, Program):
+            return "input", self._source.cost()
+        naive = ladder(self._source.sequence)
+        return "ladder", Cost(naive.two_qubit_gates, naive.two_qubit_depth)
+
+    def _by_name(self, values: Values) -> dict[str, float]:
+        vector = ordered_values(self.parameters, values)
+        return dict(zip(self.parameters, vector.tolist(), strict=True))
+
+    def _paulis(self, values: Mapping[str, float]) -> str:
+        if isinstance(self._source, Program):
+            from chemgadget.circuits.extraction import program_gadgets
+
+            return format_paulis(program_gadgets(self._source).bind(values))
+        gadgets = self._source.sequence.bind(values)
+        flips = flip_gadgets(self._source.reference or (), gadgets.qubits)
+        if not len(flips):
+            return format_paulis(gadgets)
+        preparation = format_paulis(flips, "From |0...0> to the reference state")
+        return preparation + format_paulis(gadgets, "The gadgets")
+
+
+def flip_gadgets(bits: Sequence[int], qubits: int) -> GadgetSequence:
+    """The gadgets that take |0...0> to |bits>."""
+    labels = [("I" * qubit + "X").ljust(qubits, "I") for qubit, bit in enumerate(bits) if bit]
+    return GadgetSequence.from_terms([(label, np.pi) for label in labels], qubits)

@@ -1,0 +1,24 @@
+"""The file formats, told apart by extension. The command line imports this, so it stays light."""
+
+from pathlib import Path
+
+from chemgadget.errors import InputError
+from chemgadget.files import FilePath, require_writable
+
+FORMATS = (".json", ".qasm", ".paulis")
+
+
+def format_of(path: FilePath) -> str:
+    """The extension of a circuit file, in lower case."""
+    extension = Path(path).suffix.lower()
+    if extension not in FORMATS:
+        raise InputError(
+            f"cannot tell the format of {path}: end its name in .json, .qasm or .paulis"
+        )
+    return extension
+
+
+def require_output(path: FilePath) -> None:
+    """Refuse a path that a circuit cannot be saved to, before any long job starts."""
+    format_of(path)
+    require_writable(path)

@@ -1,0 +1,120 @@
+"""A whole circuit: gate lists, with Cirq operations between them that were left as they came."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+from chemgadget.errors import InputError
+from chemgadget.gadgets.strings import MAX_QUBITS
+from chemgadget.synthesis.gates import GateList
+
+if TYPE_CHECKING:
+    import cirq
+
+# Cirq has no barrier, so an identity gate with this tag stands for one.
+BARRIER = "barrier"
+
+PERMUTATION_NOTE = "chemgadget permutation:"
+
+
+class Kept(NamedTuple):
+    """An operation that stays as it is, and the number of two-qubit gates that it counts for."""
+
+    operation: "cirq.Operation"
+    wires: tuple[int, ...]
+    two_qubit_gates: int
+
+
+class Cost(NamedTuple):
+    two_qubit_gates: int
+    two_qubit_depth: int
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Parts applied first to last. What enters on wire k leaves on wire `permutation[k]`.
+
+    That is the only permutation: those of the gate lists are ignored. `names` are the Cirq qubits
+    of the wires, in sorted order, if the source had any. `registers` are the sizes of OpenQASM's
+    classical registers; bit k of register c has the measurement key "c_k".
+    """
+
+    parts: Sequence[GateList | Kept]
+    permutation: tuple[int, ...]
+    names: "tuple[cirq.Qid, ...] | None" = None
+    registers: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, gates: GateList, names: "tuple[cirq.Qid, ...] | None" = None) -> Self:
+        return cls([gates], gates.permutation, names)
+
+    @property
+    def qubits(self) -> int:
+        return len(self.permutation)
+
+    @property
+    def permutes(self) -> bool:
+        return self.permutation != tuple(range(self.qubits))
+
+    def cost(self) -> Cost:
+        count, depths = 0, [0] * self.qubits
+        for wires, gates in self._entanglers():
+            count += gates
+            depth = max([depths[wire] for wire in wires]) + gates
+            for wire in wires:
+                depths[wire] = depth
+        return Cost(count, max(depths, default=0))
+
+    def _entanglers(self) -> Iterator[tuple[Sequence[int], int]]:
+        for part in self.parts:
+            if isinstance(part, GateList):
+                yield from ((pair, 1) for pair in zip(*part.pairs.T.tolist(), strict=True))
+            elif part.two_qubit_gates:
+                yield part.wires, part.two_qubit_gates
+
+    def numbers(self) -> list[int]:
+        """The number of each wire in a format whose qubits have no names."""
+        return list(range(self.qubits)) if self.names is None else qubit_numbers(self.names)
+
+    def numbered_permutation(self) -> list[int]:
+        """The permutation of the numbered qubits, which may have idle ones between them."""
+        numbers = self.numbers()
+        permutation = list(range(max(numbers, default=-1) + 1))
+        for number, wire in zip(numbers, self.permutation, strict=True):
+            permutation[number] = numbers[wire]
+        return permutation
+
+
+def qubit_numbers(names: "Sequence[cirq.Qid]") -> list[int]:
+    """Number sorted qubits: LineQubit(k) is k, and qubits of any other kind count from zero."""
+    import cirq
+
+    numbers = [name.x for name in names if isinstance(name, cirq.LineQubit)]
+    if len(numbers) == len(names) and all(0 <= number < MAX_QUBITS for number in numbers):
+        return numbers
+    return list(range(len(names)))
+
+
+def permutation_note(permutation: Sequence[int]) -> str:
+    """The text of the comment or tag that records a permutation."""
+    return " ".join([PERMUTATION_NOTE, *map(str, permutation)])
+
+
+def noted_permutation(notes: Sequence[object], qubits: int) -> tuple[int, ...]:
+    """The permutation that one of these comments or tags records, or else the identity."""
+    found = [note for note in notes if is_permutation_note(note)]
+    if not found:
+        return tuple(range(qubits))
+    words = str(found[0]).removeprefix(PERMUTATION_NOTE).split()
+    wires = [int(word) if re.fullmatch("[0-9]{1,9}", word) else -1 for word in words]
+    if len(found) > 1 or sorted(wires) != list(range(qubits)):
+        raise InputError(
+            f"the circuit's '{PERMUTATION_NOTE}' note does not fit its {qubits} qubits: "
+            "list each qubit once, in one note, or remove it"
+        )
+    return tuple(wires)
+
+
+def is_permutation_note(note: object) -> bool:
+    return isinstance(note, str) and note.startswith(PERMUTATION_NOTE)

@@ -1,0 +1,107 @@
+"""What commands show: progress on stderr, and a summary or one JSON object on stdout."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from chemgadget.progress import Listener, listening
+
+if TYPE_CHECKING:
+    from chemgadget.circuits.compiled import CompiledCircuit
+
+# How often a log or a pipe, which cannot redraw a bar, gets a line.
+SECONDS_BETWEEN_LINES = 10
+
+_LABELS = {
+    "hf_energy": "Hartree-Fock energy",
+    "two_qubit_gates": "Two-qubit gates",
+    "two_qubit_depth": "Two-qubit depth",
+}
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Show on stderr what `chemgadget.progress.report` is told inside the block."""
+    console = Console(stderr=True)
+    if not console.is_interactive:
+        with listening(_occasional_lines()):
+            yield
+        return
+    stage = TextColumn("{task.description}", markup=False)
+    columns = stage, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("Starting", total=None)
+
+        def redraw(stage: str, fraction: float | None) -> None:
+            bar.tasks[0].total = None if fraction is None else 1  # `update` cannot unset a total.
+            bar.tasks[0].finished_time = None
+            bar.update(task, description=stage, completed=fraction or 0)
+
+        with listening(redraw):
+            yield
+
+
+def _occasional_lines() -> Listener:
+    last = monotonic()
+
+    def write(stage: str, fraction: float | None) -> None:
+        nonlocal last
+        if monotonic() - last >= SECONDS_BETWEEN_LINES:
+            last = monotonic()
+            typer.echo(stage if fraction is None else f"{stage}: {fraction:.0%}", err=True)
+
+    return write
+
+
+def circuit_summary(compiled: "CompiledCircuit") -> dict[str, Any]:
+    """The figures of a circuit, under their JSON keys."""
+    baseline, cost = compiled._baseline
+    return {
+        "qubits": compiled.qubits,
+        "parameters": len(compiled.parameters),
+        "two_qubit_gates": compiled.two_qubit_gates,
+        "two_qubit_depth": compiled.two_qubit_depth,
+        "baseline": {"name": baseline, **cost._asdict()},
+        "permutation": list(compiled.permutation),
+        "synthesis_seconds": round(compiled.synthesis_seconds, 4),
+    }
+
+
+def show(summary: Mapping[str, Any], as_json: bool) -> None:
+    """Print a command's result, as one JSON object or as a line for each key."""
+    if as_json:
+        typer.echo(json.dumps(summary))
+        return
+    lines = {
+        _LABELS.get(key, key.replace("_", " ").capitalize()): text
+        for key in summary
+        if (text := _spelled(key, summary))
+    }
+    width = max(map(len, lines))
+    for label, text in lines.items():
+        typer.echo(f"{label:<{width}}  {text}")
+
+
+def _spelled(key: str, summary: Mapping[str, Any]) -> str | None:
+    """A value as a person reads it, or None if it needs no line."""
+    value, baseline = summary[key], summary.get("baseline", {})
+    if key == "baseline" or value is None:
+        return None
+    if key == "permutation":
+        moves = [f"{qubit}->{wire}" for qubit, wire in enumerate(value) if qubit != wire]
+        return " ".join(moves)
+    if key.startswith("two_qubit") and key in baseline:
+        return f"{value} ({baseline['name']}: {baseline[key]})"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if key.endswith("energy"):
+        return f"{value:.6f} Ha"
+    if key.endswith("seconds"):
+        return f"{value:.2f}"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
