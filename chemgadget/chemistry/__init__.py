@@ -1,0 +1,1 @@
+"""From molecules to integrals, excitations, qubit Hamiltonians and gadget sequences."""

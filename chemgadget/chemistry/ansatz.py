@@ -1,0 +1,148 @@
+"""A unitary coupled-cluster ansatz: excitations of a reference state, as Pauli gadgets."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chemgadget.chemistry.arguments import finite_number, whole_number
+from chemgadget.chemistry.encoding import Encoding
+from chemgadget.chemistry.excitations import Excitation, checked, excitation_gadgets, within_limit
+from chemgadget.chemistry.hamiltonian import PauliTerms, pauli_terms
+from chemgadget.chemistry.kinds import KINDS
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.starting_values import STARTS, screened, starting_values
+from chemgadget.errors import InputError, require_choice
+from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.progress import report
+
+if TYPE_CHECKING:
+    import cirq
+    from openfermion import QubitOperator
+
+
+def build_ansatz(
+    problem: ElectronicProblem,
+    *,
+    mapping: str = "jw",
+    spin_order: str = "blocks",
+    symmetry: bool = True,
+    taper: bool = False,
+    kind: str = "uccsd",
+    excitations: Iterable[Sequence[Any]] | None = None,
+    layers: int = 1,
+    steps: int = 1,
+    screen: float = 0.0,
+    start: str = "mp2",
+) -> "Ansatz":
+    """The product of exp(theta (T - T+)) over excitations T, on the Hartree-Fock state.
+
+    Args:
+        problem: What `load_molecule` returned.
+        mapping: "jw", "parity" or "bk".
+        spin_order: "blocks" (all alpha, then all beta) or "interleaved".
+        symmetry: Use the point group, to leave out forbidden excitations and to taper.
+        taper: Remove a qubit for each conserved parity.
+        kind: "uccsd", "uccd", "singlet-uccsd" or "upccgsd".
+        excitations: In place of a kind, a list of (sources, targets), applied as given. A
+            parameter's name and a factor may follow in each.
+        layers: Copies of the list, each with its own parameters: the k of k-UpCCGSD.
+        steps: Trotter steps: copies that share parameters, each with a part of the angle.
+        screen: Leave out the doubles whose MP2 amplitude is smaller than this.
+        start: "mp2", "ccsd" or "zero", for `initial_values`.
+    """
+    encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
+    require_choice("kind of ansatz", kind, KINDS)
+    require_choice("start", start, STARTS)
+    layers, steps = whole_number("layers", layers, 1), whole_number("steps", steps, 1)
+    if finite_number("screen", screen) < 0:
+        raise InputError(f"screen is {screen}: give the size of an amplitude, such as 1e-3")
+
+    report("Listing the excitations")
+    chosen = within_limit(_listed(encoding, kind, excitations))
+    if screen:
+        chosen = screened(encoding, chosen, screen)
+    chosen = within_limit(chosen, layers * steps)
+    return Ansatz(encoding, _repeated(chosen, layers, steps), start)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ansatz:
+    """What `build_ansatz` returns. All else follows from the excitations, when first asked for."""
+
+    encoding: Encoding
+    excitations: tuple[Excitation, ...]
+    start: str = "mp2"
+
+    @property
+    def problem(self) -> ElectronicProblem:
+        return self.encoding.problem
+
+    @property
+    def qubits(self) -> int:
+        return self.encoding.qubits
+
+    @property
+    def reference(self) -> tuple[int, ...]:
+        """The Hartree-Fock state, one bit a qubit."""
+        return self.encoding.reference
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(excitation.parameter for excitation in self.excitations))
+
+    @cached_property
+    def gadgets(self) -> GadgetSequence:
+        """The excitations on qubits, to be applied to `reference`."""
+        return excitation_gadgets(self.encoding, self.excitations, self.parameters)
+
+    @property
+    def initial_values(self) -> np.ndarray:
+        """A value to start from for each of `parameters`, in a fresh array."""
+        return np.array([self._starting_values[name] for name in self.parameters])
+
+    def hamiltonian(self) -> "QubitOperator":
+        """The Hamiltonian on the same qubits."""
+        return self.terms.qubit_operator()
+
+    def pauli_sum(self) -> "cirq.PauliSum":
+        """The Hamiltonian on `cirq.LineQubit.range(qubits)`."""
+        return self.terms.pauli_sum()
+
+    @cached_property
+    def terms(self) -> PauliTerms:
+        """The Hamiltonian as arrays."""
+        return pauli_terms(self.encoding)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Ansatz: {len(self.excitations)} excitations, {self.qubits} qubits, "
+            f"{len(self.parameters)} parameters>"
+        )
+
+    @cached_property
+    def _starting_values(self) -> dict[str, float]:
+        return starting_values(self.encoding, self.excitations, self.start)
+
+
+def _listed(encoding: Encoding, kind: str, entries: object) -> Iterable[Excitation]:
+    if entries is None:
+        return KINDS[kind](encoding)
+    if kind != "uccsd":
+        raise InputError(f"both excitations and the kind {kind!r} were given: choose one")
+    if not isinstance(entries, Iterable):
+        raise InputError(f"excitations is {entries!r}: give a list of (sources, targets)")
+    return (checked(encoding, entry) for entry in entries)
+
+
+def _repeated(excitations: list[Excitation], layers: int, steps: int) -> tuple[Excitation, ...]:
+    if not excitations:
+        return ()
+    suffixes = [f"_k{layer}" for layer in range(layers)] if layers > 1 else [""]
+    return tuple(
+        Excitation(sources, targets, parameter + suffix, factor / steps)
+        for suffix in suffixes
+        for sources, targets, parameter, factor in excitations * steps
+    )

@@ -1,0 +1,167 @@
+"""`load_molecule`: one way in for names, files, geometries and other libraries' objects."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from pyscf import gto, scf
+
+from chemgadget.chemistry import foreign, hartree_fock
+from chemgadget.chemistry.active_space import ActiveSpace
+from chemgadget.chemistry.arguments import whole_number
+from chemgadget.chemistry.bundled import bundled_molecules
+from chemgadget.chemistry.fcidump import is_fcidump, parse_fcidump
+from chemgadget.chemistry.geometry import ANGSTROMS, Geometry, parse_geometry
+from chemgadget.chemistry.problem import ElectronicProblem, split_electrons
+from chemgadget.chemistry.tables import Table
+from chemgadget.chemistry.xyz import parse_xyz
+from chemgadget.errors import InputError, require_choice
+from chemgadget.files import read_text
+
+DEFAULT_BASIS = "sto-3g"
+
+
+def load_molecule(
+    source: Any,
+    *,
+    basis: str | None = None,
+    charge: int | None = None,
+    spin: int | None = None,
+    unit: str | None = None,
+    frame: int | None = None,
+    electrons: int | None = None,
+    freeze_core: bool = False,
+    active: Sequence[int] | None = None,
+    active_orbitals: Sequence[int] | None = None,
+    natural_orbitals: bool = False,
+) -> ElectronicProblem:
+    """Find a molecule's orbitals, and cut out the active space.
+
+    An option that cannot apply to the source is refused, never ignored.
+
+    Args:
+        source: A bundled name, an XYZ or FCIDUMP file, a geometry such as "H 0 0 0; H 0 0 0.74",
+            a PySCF Mole or converged mean field, or an OpenFermion MolecularData or
+            InteractionOperator.
+        basis: A name that PySCF knows; STO-3G by default.
+        charge: By default the file's, or zero.
+        spin: 2S. By default the file's, or the least possible.
+        unit: "angstrom" or "bohr", of the coordinates.
+        frame: Which frame of an XYZ file, from zero; -1 is the last.
+        electrons: How many, for a source that is only integrals.
+        freeze_core: Keep each atom's noble-gas core doubly occupied.
+        active: (electrons, orbitals), around the highest occupied orbital.
+        active_orbitals: Their numbers, from zero in order of energy.
+        natural_orbitals: Take the virtual orbitals from MP2, the most occupied first.
+    """
+    options = _Options(basis, charge, spin, unit, frame, electrons)
+    space = ActiveSpace(0, active, active_orbitals, natural_orbitals)
+    found = _read(source, options)
+    if isinstance(found, Table):
+        if freeze_core:
+            raise InputError("integrals alone do not show the core: choose an active space instead")
+        return space.problem(found.orbitals(electrons, spin))
+
+    molecule = found if isinstance(found, gto.Mole) else found.mol
+    if freeze_core:
+        space = replace(space, core=hartree_fock.core_orbitals(molecule))
+    hartree_fock.require_basis_size(molecule)
+    if found is not molecule:
+        return space.problem(hartree_fock.orbitals_of(found))
+    space.choose(molecule.nao, split_electrons(molecule.nelectron, molecule.spin, molecule.nao))
+    return space.problem(hartree_fock.solve(molecule))
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The options that only some sources take."""
+
+    basis: str | None
+    charge: int | None
+    spin: int | None
+    unit: str | None
+    frame: int | None
+    electrons: int | None
+
+    def __post_init__(self) -> None:
+        for name in ("charge", "spin", "frame", "electrons"):
+            if getattr(self, name) is not None:
+                whole_number(name, getattr(self, name))
+        if self.unit is not None:
+            require_choice("unit", self.unit, ANGSTROMS)
+
+    def allow(self, source: str, *names: str) -> None:
+        for field in fields(self):
+            if field.name not in names and getattr(self, field.name) is not None:
+                raise InputError(f"{field.name} does not apply to {source}: leave it out")
+
+    def molecule(self, geometry: Geometry) -> gto.Mole:
+        basis = DEFAULT_BASIS if self.basis is None else self.basis
+        return hartree_fock.build_molecule(geometry, basis)
+
+
+def _read(source: Any, options: _Options) -> Table | gto.Mole | scf.hf.SCF:
+    if isinstance(source, str | os.PathLike):
+        return _read_named(source, options)
+    if isinstance(source, gto.Mole):
+        options.allow("a Mole, which has its own")
+        if not source.natm:
+            raise InputError("this Mole has no atoms yet: set them and call its build()")
+        return source
+    if isinstance(source, scf.hf.SCF):
+        options.allow("a mean field, which has its own")
+        foreign.require_restricted(source)
+        return source
+    return _read_openfermion(source, options)
+
+
+def _read_named(source: str | os.PathLike[str], options: _Options) -> Table | gto.Mole:
+    name = os.fspath(source)
+    # Unlike Path.exists, this takes a long geometry for what it is: no file.
+    if os.path.exists(name) or not isinstance(source, str):  # noqa: PTH110
+        return _read_file(name, options)
+    bundled = bundled_molecules()
+    for known, path in bundled.items():
+        if known.lower() == name.strip().lower():
+            options.allow("a bundled molecule", "basis", "charge", "spin")
+            return _read_file(str(path), options)
+    is_path = "/" in name.partition(" ")[0] or Path(name).suffix[1:].isalpha()
+    if is_path or len(name.replace(",", " ").split()) < 2:
+        raise InputError(
+            f"{name[:200]!r} is neither a file nor a bundled molecule: give a path, "
+            f"a geometry like 'H 0 0 0; H 0 0 0.74', or one of {', '.join(bundled)}"
+        )
+    options.allow("a geometry", "basis", "charge", "spin", "unit")
+    geometry = parse_geometry(name, options.unit or "angstrom")
+    return options.molecule(replace(geometry, charge=options.charge, spin=options.spin))
+
+
+def _read_file(path: str, options: _Options) -> Table | gto.Mole:
+    text, name = read_text(path), Path(path).name.lower()
+    if is_fcidump(text) or ("fcidump" in name and not name.endswith(".xyz")):
+        options.allow("an FCIDUMP file", "electrons", "spin")
+        return parse_fcidump(text, path)
+    options.allow("an XYZ file", "basis", "charge", "spin", "unit", "frame")
+    geometry = parse_xyz(
+        text, path, frame=options.frame, unit=options.unit, charge=options.charge, spin=options.spin
+    )
+    return options.molecule(geometry)
+
+
+def _read_openfermion(source: Any, options: _Options) -> Table | gto.Mole:
+    from openfermion import InteractionOperator, MolecularData
+
+    if isinstance(source, InteractionOperator):
+        options.allow("an InteractionOperator", "electrons", "spin")
+        return foreign.interaction_table(source)
+    if not isinstance(source, MolecularData):
+        raise InputError(
+            f"cannot load a {type(source).__name__}: give a name, a file, a geometry, a Mole, "
+            "a mean field, a MolecularData or an InteractionOperator"
+        )
+    options.allow("a MolecularData, which has its own")
+    if source.one_body_integrals is None or source.two_body_integrals is None:
+        return hartree_fock.build_molecule(foreign.molecular_data_geometry(source), source.basis)
+    return foreign.molecular_data_table(source)

@@ -1,0 +1,106 @@
+"""The electronic problem: electrons in a set of real orbitals, and the integrals between them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from chemgadget.errors import InputError
+
+# The two-electron integrals of this many orbitals fill 0.8 GB.
+MAX_ORBITALS = 100
+
+
+class Integrals(NamedTuple):
+    """H = constant + sum h[p,q] p+ q + 1/2 sum (pq|rs) p+ r+ s q, summed over spins too."""
+
+    constant: float
+    one_body: np.ndarray
+    two_body: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ElectronicProblem:
+    """An active space, as `load_molecule` returns it.
+
+    `electrons` is (alpha, beta), with no fewer alpha than beta. They fill the first orbitals to
+    make the reference determinant, whose energy is `hf_energy`. `irreps` numbers each orbital's
+    representation of an abelian point group, so that a product of two is their XOR.
+    """
+
+    electrons: tuple[int, int]
+    irreps: tuple[int, ...]
+    hf_energy: float
+    _compute_integrals: Callable[[], Integrals]
+
+    @property
+    def orbitals(self) -> int:
+        return len(self.irreps)
+
+    @property
+    def constant(self) -> float:
+        """The energy of the nuclei and the frozen electrons."""
+        return self._integrals.constant
+
+    @property
+    def one_body(self) -> np.ndarray:
+        """h[p, q], with the field of the frozen electrons."""
+        return self._integrals.one_body
+
+    @property
+    def two_body(self) -> np.ndarray:
+        """(pq|rs), in chemists' order."""
+        return self._integrals.two_body
+
+    def exact_energy(self) -> float:
+        """The lowest energy with these orbitals, this charge and this total spin, by full CI."""
+        return self._exact_energy
+
+    def __repr__(self) -> str:
+        return (
+            f"<ElectronicProblem: {sum(self.electrons)} electrons in {self.orbitals} orbitals, "
+            f"Hartree-Fock energy {self.hf_energy:.6f}>"
+        )
+
+    @cached_property
+    def _integrals(self) -> Integrals:
+        integrals = self._compute_integrals()
+        # What symmetry forbids is noise, and tapering relies on its being exactly zero.
+        irreps = np.array(self.irreps)
+        products = irreps[:, None] ^ irreps
+        integrals.one_body[products != 0] = 0
+        integrals.two_body[products[:, :, None, None] != products] = 0
+        integrals.one_body.flags.writeable = integrals.two_body.flags.writeable = False
+        return integrals
+
+    @cached_property
+    def _exact_energy(self) -> float:
+        from chemgadget.chemistry.exact import full_ci_energy
+
+        return full_ci_energy(self._integrals, self.electrons, self.irreps)
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, ElectronicProblem):
+        raise InputError(
+            f"a {type(problem).__name__} is not an electronic problem: pass it to load_molecule"
+        )
+
+
+def split_electrons(electrons: int, spin: int | None, orbitals: int) -> tuple[int, int]:
+    """The numbers of alpha and beta electrons. `spin` is 2S, by default the least possible."""
+    if not 1 <= electrons <= 2 * orbitals:
+        raise InputError(
+            f"{electrons} electrons cannot be placed in {orbitals} orbitals: check the charge"
+        )
+    least, most = electrons % 2, min(electrons, 2 * orbitals - electrons)
+    spin = least if spin is None else spin
+    if spin not in range(least, most + 1, 2):
+        choices = str(least) if least == most else f"{least} to {most} in steps of two"
+        raise InputError(
+            f"spin {spin} is impossible for {electrons} electrons in {orbitals} orbitals: "
+            f"spin is 2S, the number of unpaired electrons, and here can be {choices}"
+        )
+    return (electrons + spin) // 2, (electrons - spin) // 2
