@@ -1,0 +1,91 @@
+"""The form of circuit that the passes share: links, rotations and one-qubit Cliffords."""
+
+import math
+from collections.abc import Callable
+from itertools import permutations, product
+from typing import NamedTuple
+
+from chemgadget.gadgets.angles import ROUNDING, Angle
+from chemgadget.gadgets.links import Link, handedness
+from chemgadget.gadgets.strings import X, Y, Z
+
+
+class Rotation(NamedTuple):
+    qubit: int
+    letter: int
+    angle: Angle
+
+
+class Local(NamedTuple):
+    """A one-qubit Clifford, by its place in `CLIFFORDS`."""
+
+    qubit: int
+    clifford: int
+
+
+Operation = Link | Rotation | Local
+
+
+class Circuit(NamedTuple):
+    """Operations applied first to last, after which qubit k is on wire `permutation[k]`."""
+
+    operations: list[Operation]
+    permutation: tuple[int, ...]
+
+    @property
+    def qubits(self) -> int:
+        return len(self.permutation)
+
+    def count(self, kind: type) -> int:
+        return list(map(type, self.operations)).count(kind)
+
+
+Pass = Callable[[Circuit], Circuit]
+
+# A Clifford C is the tuple whose entry for the letter P is the signed letter C^-1 P C.
+CLIFFORDS = [
+    (0, x_sign * x, z_sign * z, x_sign * z_sign * handedness(z, x) * (x ^ z))
+    for x, z in permutations((X, Z, Y), 2)
+    for x_sign, z_sign in product((1, -1), repeat=2)
+]
+IDENTITY = 0
+
+
+def clifford_with(images: dict[int, int]) -> int:
+    """The Clifford that has these entries for two letters."""
+    return next(
+        number
+        for number, clifford in enumerate(CLIFFORDS)
+        if all(clifford[letter] == image for letter, image in images.items())
+    )
+
+
+def _product(first: tuple[int, ...], second: tuple[int, ...]) -> int:
+    images = tuple(first[image] if image >= 0 else -first[-image] for image in second)
+    return CLIFFORDS.index(images)
+
+
+def _turns_about(axis: int) -> list[int]:
+    other = Z if axis == X else X
+    quarter = clifford_with({axis: axis, other: -handedness(axis, other) * (axis ^ other)})
+    return [IDENTITY, quarter, THEN[quarter][quarter], INVERSE[quarter]]
+
+
+THEN = [[_product(first, second) for second in CLIFFORDS] for first in CLIFFORDS]
+INVERSE = [products.index(IDENTITY) for products in THEN]
+TURNS = {axis: _turns_about(axis) for axis in (X, Z, Y)}  # By letter and by quarter turns.
+
+
+def quarter_turns(angle: Angle) -> int | None:
+    """The angle in quarter turns from 0 to 3, if it is fixed and whole. Small is not zero."""
+    if angle.coefficients:
+        return None
+    # Sine and cosine reduce a huge angle exactly, which division does not.
+    sine, cosine = math.sin(angle.constant), math.cos(angle.constant)
+    if abs(sine * cosine) > ROUNDING * min(abs(angle.constant), 4 * math.pi):
+        return None
+    return round(math.atan2(sine, cosine) / (math.pi / 2)) % 4
+
+
+def negated(angle: Angle) -> Angle:
+    return Angle(-angle.constant, {name: -value for name, value in angle.coefficients.items()})

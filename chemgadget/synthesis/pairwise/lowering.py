@@ -1,0 +1,74 @@
+"""From links to CX and CZ, with a change of basis only where the next gate needs one."""
+
+from collections.abc import Sequence
+
+from chemgadget.gadgets.angles import Angles
+from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.strings import X, Y, Z
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
+from chemgadget.synthesis.pairwise.circuit import (
+    IDENTITY,
+    INVERSE,
+    THEN,
+    TURNS,
+    Circuit,
+    clifford_with,
+)
+from chemgadget.synthesis.pairwise.frame import Frame
+
+_CLIFFORD_OF = {
+    Gate.X: TURNS[X][2],
+    Gate.Y: TURNS[Y][2],
+    Gate.Z: TURNS[Z][2],
+    Gate.H: clifford_with({X: Z, Z: X}),
+    Gate.S: TURNS[Z][1],
+    Gate.S_DAG: TURNS[Z][3],
+    Gate.SQRT_X: TURNS[X][1],
+    Gate.SQRT_X_DAG: TURNS[X][3],
+}
+_INTO_Z = {X: Gate.H, Y: Gate.SQRT_X}
+
+
+def lower(circuit: Circuit, parameters: Sequence[str] = ()) -> GateList:
+    """The same circuit as a gate list, whose parameters start with `parameters`."""
+    frame = Frame(circuit)
+    rows: list[Row] = []
+    angles = []
+
+    def into_z(wire: int, letter: int) -> int:
+        gate = _INTO_Z[letter]
+        rows.append((gate, wire, NO_QUBIT))
+        frame.hold(wire, INVERSE[_CLIFFORD_OF[gate]])
+        return Z
+
+    for operation in frame:
+        if not isinstance(operation, Link):
+            rows.append((Gate.RX + operation.letter - 1, operation.qubit, NO_QUBIT))
+            angles.append(operation.angle)
+            continue
+        first, here, second, there = operation
+        if there == Y:
+            there = into_z(second, there)
+        if here == Y or here == there == X:
+            here = into_z(first, here)
+        if here == X:
+            rows.append((Gate.CX, second, first))
+        else:
+            rows.append((Gate.CX if there == X else Gate.CZ, first, second))
+    for wire, clifford in enumerate(frame.held):
+        rows += [(gate, wire, NO_QUBIT) for gate in _SPELLINGS[clifford]]
+    return GateList.of(circuit.qubits, rows, Angles.of(angles, parameters), circuit.permutation)
+
+
+def _shortest_spellings() -> dict[int, tuple[Gate, ...]]:
+    spellings: dict[int, tuple[Gate, ...]] = {IDENTITY: ()}
+    queue = [IDENTITY]
+    for start in queue:
+        for gate, clifford in _CLIFFORD_OF.items():
+            if (reached := THEN[start][clifford]) not in spellings:
+                spellings[reached] = (*spellings[start], gate)
+                queue.append(reached)
+    return spellings
+
+
+_SPELLINGS = _shortest_spellings()
