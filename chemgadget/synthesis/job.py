@@ -26,7 +26,10 @@ class Target:
 
 @dataclass(frozen=True)
 class Options:
-    """The user's choices. With `edges`, a connected graph, gates act on those pairs only."""
+    """The user's choices.
+
+    With `edges`, a connected graph, gates act on those pairs only and may always permute.
+    """
 
     strategy: str = "network"
     effort: str = "default"
@@ -37,3 +40,7 @@ class Options:
     def __post_init__(self) -> None:
         require_choice("effort", self.effort, EFFORTS)
         require_choice("objective", self.objective, OBJECTIVES)
+
+    def cost(self, count: int, depth: int) -> tuple[int, int]:
+        """A key that sorts circuits by the objective, and then by the other figure."""
+        return (count, depth) if self.objective == "count" else (depth, count)

@@ -1,26 +1,73 @@
 """`synthesise`: one entry to every strategy."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from chemgadget.errors import require_choice
+from chemgadget.errors import InputError, require_choice
 from chemgadget.gadgets.fusion import fuse
+from chemgadget.synthesis.cliffords import defer_cliffords
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
-from chemgadget.synthesis.isolated import ladder, tree
+from chemgadget.synthesis.isolated import isolated_count, ladder, tree
 from chemgadget.synthesis.job import Options, Target
-
-STRATEGIES: dict[str, Callable[[Target, Options], GateList]] = {
-    "ladder": lambda target, options: _framed(ladder(target.sequence), target),
-    "tree": lambda target, options: _framed(tree(fuse(target.sequence)), target),
-}
+from chemgadget.synthesis.network import network
+from chemgadget.synthesis.stabilisers import fuse_on_state
 
 
 def synthesise(target: Target, options: Options) -> GateList:
     """Build gates for `target`. The result is not yet verified."""
     require_choice("strategy", options.strategy, STRATEGIES)
+    if options.edges is not None and options.strategy != "network":
+        raise InputError(f"strategy {options.strategy} cannot follow a device's graph: use network")
     return STRATEGIES[options.strategy](target, options)
 
 
-def _framed(gates: GateList, target: Target) -> GateList:
-    """Put the reference state before `gates`."""
+def _ladder(target: Target, options: Options) -> GateList:
+    return _completed(ladder(target.sequence), target, options)
+
+
+def _tree(target: Target, options: Options) -> GateList:
+    return _completed(tree(fuse(target.sequence)), target, options)
+
+
+def _network(target: Target, options: Options) -> GateList:
+    """The search, or `tree` for the rare input that is better off without a shared frame."""
+    fused = replace(target, sequence=fuse(target.sequence))
+    gates = network(_simplified(fused), options)
+    if options.edges is not None or _clearly_beats_tree(gates, fused, options):
+        return gates
+    return min(
+        (gates, _tree(fused, options)),
+        key=lambda found: options.cost(found.two_qubit_gates, found.two_qubit_depth),
+    )
+
+
+def _clearly_beats_tree(gates: GateList, target: Target, options: Options) -> bool:
+    return options.objective == "count" and gates.two_qubit_gates < isolated_count(target.sequence)
+
+
+def _simplified(target: Target) -> Target:
+    """Defer Cliffords and fuse, for as long as either opens the way for the other."""
+    while True:
+        deferred = defer_cliffords(target)
+        sequence = deferred.sequence if deferred is target else fuse(deferred.sequence)
+        if target.reference is not None:
+            sequence = fuse_on_state(sequence, target.reference)
+        if len(sequence) == len(target.sequence):
+            return target
+        target = replace(deferred, sequence=sequence)
+
+
+def _completed(gates: GateList, target: Target, options: Options) -> GateList:
+    """Put the reference state before the gadgets' gates, and the Clifford after them."""
     flips = [(Gate.X, qubit, NO_QUBIT) for qubit, bit in enumerate(target.reference or ()) if bit]
-    return GateList.of(gates.qubits, flips).then(gates)
+    gates = GateList.of(gates.qubits, flips).then(gates)
+    if target.clifford is None:
+        return gates
+    return gates.then(network(Target(target.sequence[:0], target.clifford), options))
+
+
+STRATEGIES: dict[str, Callable[[Target, Options], GateList]] = {
+    "ladder": _ladder,
+    "tree": _tree,
+    "network": _network,
+}

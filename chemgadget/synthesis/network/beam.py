@@ -1,0 +1,144 @@
+"""The beam search, one level a move: every state offers moves, and the best children live on."""
+
+import numpy as np
+
+from chemgadget.jit import kernel, step
+from chemgadget.synthesis.network.ending import offer_for_frame
+from chemgadget.synthesis.network.frame import (
+    apply_move,
+    copy_state,
+    fingerprint_change,
+    frame_slot,
+    scramble,
+)
+from chemgadget.synthesis.network.graph import Graph, inherit_spans, measure_span
+from chemgadget.synthesis.network.graph_ending import offer_for_frame_on_graph
+from chemgadget.synthesis.network.offers import offer_for_gadgets
+from chemgadget.synthesis.network.scoring import score_offers
+from chemgadget.synthesis.network.state import (
+    FINGERPRINT,
+    IDLE_MOVES,
+    LEVEL,
+    MEMBERS,
+    NONE,
+    OFFERED,
+    STAMP,
+    WINNER,
+    Pool,
+    Search,
+)
+from chemgadget.synthesis.network.window import count_pending, refill, resample, set_emphasis
+
+
+@kernel
+def advance(search: Search, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
+    """Search until `history` is full or a state has finished, and return the levels taken.
+
+    history[level, state] becomes the state's parent and move. A `script` that is not empty
+    dictates the move of each level.
+    """
+    return _advance(search, graph, script, history)
+
+
+@step
+def _advance(search: Search, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
+    counters, pool = search.counters, search.pool
+    if graph is not None and counters[LEVEL] == 0:
+        for row in range(2 * search.qubits):
+            measure_span(search.beam, graph, 0, frame_slot(search.beam, row))
+    for level in range(len(history)):
+        refill(search, graph)
+        if not len(script):
+            resample(search, graph)
+            set_emphasis(search)
+            size = _fill_pool(search, graph)
+        elif counters[LEVEL] < len(script):
+            pool.moves[0], pool.parents[0], size = script[counters[LEVEL]], search.members[0], 1
+        else:
+            counters[WINNER], size = search.members[0], 0
+        if counters[WINNER] != NONE:
+            return level
+        counters[LEVEL] += 1
+        _rank(pool, size)
+        _keep_best(search, graph, size, history, level)
+    return len(history)
+
+
+@step
+def _fill_pool(search: Search, graph: Graph | None) -> int:
+    """Score every state's offers and return how many there are. A state with none has finished."""
+    counters, size, least_depth = search.counters, 0, 1 << 62
+    for member in range(counters[MEMBERS]):
+        state = search.members[member]
+        counters[OFFERED] = 0
+        counters[STAMP] += 1
+        if count_pending(search.beam, state):
+            offer_for_gadgets(search, graph, state)
+        elif graph is not None:
+            offer_for_frame_on_graph(search, graph, state)
+        elif not search.prepares_state:
+            offer_for_frame(search, state)
+
+        if counters[OFFERED]:
+            score_offers(search, graph, state, size)
+            size += counters[OFFERED]
+            continue
+        depth = 0
+        for qubit in range(search.qubits):
+            depth = max(depth, search.beam.depths[state, qubit])
+        if depth < least_depth:
+            counters[WINNER], least_depth = state, depth
+    return size
+
+
+@step
+def _rank(pool: Pool, size: int) -> None:
+    """Order the pool by score, to within a bucket: a counting sort, as an exact one costs more."""
+    lowest = highest = pool.scores[0] + pool.depth_scores[0]
+    for index in range(size):
+        score = pool.scores[index] + pool.depth_scores[index]
+        lowest, highest = min(lowest, score), max(highest, score)
+    scale = ((len(pool.buckets) - 2) << 32) // (highest - lowest + 1)
+    for bucket in range(len(pool.buckets)):
+        pool.buckets[bucket] = 0
+    for index in range(size):
+        pool.buckets[
+            1 + ((pool.scores[index] + pool.depth_scores[index] - lowest) * scale >> 32)
+        ] += 1
+    for bucket in range(1, len(pool.buckets)):
+        pool.buckets[bucket] += pool.buckets[bucket - 1]
+    for index in range(size):
+        bucket = (pool.scores[index] + pool.depth_scores[index] - lowest) * scale >> 32
+        pool.ranking[pool.buckets[bucket]] = index
+        pool.buckets[bucket] += 1
+
+
+@step
+def _keep_best(
+    search: Search, graph: Graph | None, size: int, history: np.ndarray, level: int
+) -> None:
+    """Make the best distinct children the new members."""
+    beam, pool, width = search.beam, search.pool, search.tuning.width
+    first_child, kept = width * (search.counters[LEVEL] & 1), 0
+    for rank in range(size):
+        index = pool.ranking[rank]
+        parent, move = np.int64(pool.parents[index]), np.int64(pool.moves[index])
+        fingerprint = beam.notes[parent, FINGERPRINT] + fingerprint_change(beam, parent, move)
+        key = scramble(fingerprint + pool.scores[index] + (search.counters[LEVEL] << 32))
+        if pool.seen[key & (len(pool.seen) - 1)] == key:
+            continue
+        pool.seen[key & (len(pool.seen) - 1)] = key
+
+        child = first_child + kept
+        copy_state(beam, parent, child)
+        apply_move(beam, child, move)
+        if graph is not None:
+            inherit_spans(beam, graph, parent, child, move)
+        beam.notes[child, FINGERPRINT] = fingerprint
+        beam.notes[child, IDLE_MOVES] += 1
+        history[level, child, 0], history[level, child, 1] = parent, move
+        search.members[kept] = child
+        kept += 1
+        if kept == width:
+            break
+    search.counters[MEMBERS] = kept

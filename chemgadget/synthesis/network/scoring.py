@@ -1,0 +1,127 @@
+"""The score of a state and of each move it offers. Lower is better.
+
+    score = the sum over slots of emphasis * burden(weight)
+            + reward * gadgets pending + depth price * a soft maximum of the qubits' depths
+
+Scores are integers, so that sums do not depend on the order in which a processor adds them.
+"""
+
+import math
+
+import numpy as np
+
+from chemgadget.jit import step
+from chemgadget.synthesis.network.frame import parts_of, support_changes
+from chemgadget.synthesis.network.graph import Graph, toggled_span
+from chemgadget.synthesis.network.lanes import LANES, lowest_one, sum_lanes
+from chemgadget.synthesis.network.state import OFFERED, Search
+from chemgadget.synthesis.network.tuning import Tuning
+from chemgadget.synthesis.network.window import count_pending, ready_slots
+
+# The integer that stands for a score of one. A price, reward included, has to fit 16 bits.
+UNIT = 2048
+
+# Rows of Pool.prices without a graph. With one, row k is for qubit k joining or leaving.
+_HEAVIER, _LIGHTER = 0, 1
+
+
+@step
+def score_offers(search: Search, graph: Graph | None, state: int, start: int) -> None:
+    """Put the state's offers in the pool from `start` on, each with the score it leads to."""
+    beam, pool = search.beam, search.pool
+    score = _price_slots(search, state)
+    if graph is not None:
+        graph.priced[:] = 0
+    for index in range(search.counters[OFFERED]):
+        move, change = pool.offers[index], 0
+        for word in range(beam.bits.shape[1]):
+            on_a, on_b, lighter = support_changes(beam, state, word, move)
+            if graph is None:
+                heavier = (on_a | on_b) ^ lighter
+                change += sum_lanes(pool.prices, word, _HEAVIER, heavier, _LIGHTER, lighter)
+            else:
+                a, _, b, _ = parts_of(move)
+                _price_toggles(search, graph, state, word, a, on_a)
+                _price_toggles(search, graph, state, word, b, on_b)
+                change += sum_lanes(pool.prices, word, a, on_a, b, on_b)
+        pool.moves[start + index], pool.parents[start + index] = move, state
+        pool.scores[start + index] = score + change
+    _score_depths(search, state, start)
+
+
+@step
+def _burden(tuning: Tuning, emphasis: float, weight: float) -> int:
+    """Zero at weight one and concave, like a logarithm, but cheap to vectorise."""
+    bend, one = np.float32(tuning.bend), np.float32(1)
+    curve = np.float32(UNIT * (2 + tuning.bend)) / (weight + bend) + np.float32(UNIT * tuning.slope)
+    return np.int32(emphasis * (weight - one) * curve)
+
+
+@step
+def _price_slots(search: Search, state: int) -> int:
+    """Return the state's score without depth, and note what each slot's next step would add."""
+    beam, tuning, prices, one = search.beam, search.tuning, search.pool.prices, np.float32(1)
+    total = 0
+    for slot in range(beam.weights.shape[1]):
+        emphasis, weight = search.window.emphasis[slot], np.float32(beam.weights[state, slot])
+        burden = _burden(tuning, emphasis, weight)
+        prices[_HEAVIER, slot] = _burden(tuning, emphasis, weight + one) - burden
+        prices[_LIGHTER, slot] = _burden(tuning, emphasis, weight - one) - burden
+        total += burden
+    reward = int(UNIT * tuning.reward)
+    for word in range(beam.pending.shape[1]):
+        nearly_done = ready_slots(beam, search.window, state, word, 2)
+        while nearly_done:
+            prices[_LIGHTER, LANES * word + lowest_one(nearly_done)] -= reward
+            nearly_done &= nearly_done - 1
+    return total + reward * count_pending(beam, state)
+
+
+@step
+def _price_toggles(
+    search: Search, graph: Graph, state: int, word: int, qubit: int, slots: int
+) -> None:
+    """Note what it would add to the score if `qubit` joined or left each of these slots."""
+    beam, window, tuning = search.beam, search.window, search.tuning
+    unpriced = slots & ~graph.priced[qubit, word]
+    graph.priced[qubit, word] |= slots
+    while unpriced:
+        lane = lowest_one(unpriced)
+        slot = LANES * word + lane
+        span = toggled_span(beam, graph, state, slot, qubit)
+        price = _burden(tuning, window.emphasis[slot], np.float32(span))
+        price -= _burden(tuning, window.emphasis[slot], np.float32(beam.weights[state, slot]))
+        if span == 1 and word < beam.pending.shape[1]:
+            price -= int(UNIT * tuning.reward) * (
+                ready_slots(beam, window, state, word, 2) >> lane & 1
+            )
+        search.pool.prices[qubit, slot] = price
+        unpriced &= unpriced - 1
+
+
+@step
+def _score_depths(search: Search, state: int, start: int) -> None:
+    """The soft maximum is log(sum of exp(sharpness * depth)) / sharpness."""
+    depths, pool, tuning = search.beam.depths, search.pool, search.tuning
+    deepest, total = 0, 0.0
+    for qubit in range(search.qubits):
+        deepest = max(deepest, depths[state, qubit])
+    for qubit in range(search.qubits):
+        total += _heat(pool.heat, deepest - depths[state, qubit])
+    pair, score = -1, 0
+    for index in range(start, start + search.counters[OFFERED]):
+        if pool.moves[index] >> 4 != pair:
+            pair = pool.moves[index] >> 4
+            a, _, b, _ = parts_of(pool.moves[index])
+            lag_a, lag_b = deepest - depths[state, a], deepest - depths[state, b]
+            after = total + 2 * _heat(pool.heat, min(lag_a, lag_b) - 1)
+            after -= _heat(pool.heat, lag_a) + _heat(pool.heat, lag_b)
+            soft_depth = deepest + math.log(after) / tuning.depth_sharpness
+            score = int(UNIT * tuning.depth_price * soft_depth)
+        pool.depth_scores[index] = score
+
+
+@step
+def _heat(table: np.ndarray, lag: int) -> float:
+    """exp(-sharpness * lag), from a table that starts at a lag of -1."""
+    return table[min(lag + 1, len(table) - 1)]

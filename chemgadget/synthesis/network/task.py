@@ -1,0 +1,74 @@
+"""A target, restated as the one problem that the search solves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import stim
+
+from chemgadget.gadgets.angles import Angles
+from chemgadget.gadgets.strings import PauliStrings
+from chemgadget.synthesis.cliffords import conjugated
+from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.stabilisers import fresh_stabilisers
+
+
+@dataclass(frozen=True)
+class Task:
+    """Bring each string to weight one in turn, and then undo the frame.
+
+    The strings are seen through `frame`, so the task stands for the frame's inverse followed by
+    the gadgets. If it runs `backwards`, that is the inverse of the target.
+
+    With a `reference` it is enough to take that basis state to |0...0>. Some strings may then be
+    `releases`: not gadgets but stabilisers of all that remains. Once one has weight one, its
+    qubit is in a known state and drops out of the search.
+    """
+
+    frame: stim.Tableau
+    strings: PauliStrings
+    releases: np.ndarray
+    angles: Angles  # One for each string that is not a release.
+    backwards: bool
+    reference: tuple[int, ...] | None
+    keeps_wires: bool
+    edges: tuple[tuple[int, int], ...] | None
+
+    @property
+    def qubits(self) -> int:
+        return self.strings.qubits
+
+
+def make_task(target: Target, options: Options, backwards: bool) -> Task:
+    """Restate a target, in the given direction where there is a choice."""
+    sequence, is_state = target.sequence, target.reference is not None
+    # Backwards, a state's leftover Clifford lands on the reference, where it is cheap. A unitary's
+    # permutation lands on the input, and relabelling it away would leave the graph's edges.
+    backwards = is_state or (backwards and options.edges is None)
+    frame = target.clifford or stim.Tableau(sequence.qubits)
+    if backwards:
+        sequence = sequence.inverse()
+    elif target.clifford:
+        sequence, frame = conjugated(sequence, frame), frame.inverse()
+
+    strings, releases = sequence.strings, np.zeros(len(sequence), bool)
+    # On a graph, a qubit that dropped out could cut the others apart.
+    if is_state and options.edges is None:
+        stabilisers, lifetimes = fresh_stabilisers(target.sequence.strings)
+        places = np.concatenate([np.arange(len(sequence)), len(sequence) - lifetimes - 0.5])
+        order = np.argsort(places, kind="stable")
+        strings, releases = (
+            PauliStrings.concatenate([strings, stabilisers])[order],
+            order >= len(sequence),
+        )
+
+    keeps_wires = not (options.allow_permutation or is_state or options.edges is not None)
+    return Task(
+        frame,
+        strings,
+        releases,
+        sequence.angles,
+        backwards,
+        target.reference,
+        keeps_wires,
+        options.edges,
+    )
