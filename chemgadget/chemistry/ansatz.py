@@ -1,5 +1,6 @@
 """A unitary coupled-cluster ansatz: excitations of a reference state, as Pauli gadgets."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +10,14 @@ import numpy as np
 
 from chemgadget.chemistry.arguments import finite_number, whole_number
 from chemgadget.chemistry.encoding import Encoding
+from chemgadget.chemistry.excitation_file import read_excitations
 from chemgadget.chemistry.excitations import Excitation, checked, excitation_gadgets, within_limit
 from chemgadget.chemistry.hamiltonian import PauliTerms, pauli_terms
 from chemgadget.chemistry.kinds import KINDS
 from chemgadget.chemistry.problem import ElectronicProblem
 from chemgadget.chemistry.starting_values import STARTS, screened, starting_values
 from chemgadget.errors import InputError, require_choice
+from chemgadget.files import FilePath
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.progress import report
 
@@ -31,7 +34,7 @@ def build_ansatz(
     symmetry: bool = True,
     taper: bool = False,
     kind: str = "uccsd",
-    excitations: Iterable[Sequence[Any]] | None = None,
+    excitations: Iterable[Sequence[Any]] | FilePath | None = None,
     layers: int = 1,
     steps: int = 1,
     screen: float = 0.0,
@@ -46,20 +49,15 @@ def build_ansatz(
         symmetry: Use the point group, to leave out forbidden excitations and to taper.
         taper: Remove a qubit for each conserved parity.
         kind: "uccsd", "uccd", "singlet-uccsd" or "upccgsd".
-        excitations: In place of a kind, a list of (sources, targets), applied as given. A
-            parameter's name and a factor may follow in each.
+        excitations: In place of a kind, a list or file of (sources, targets), applied as given.
+            A parameter's name and a factor may follow in each.
         layers: Copies of the list, each with its own parameters: the k of k-UpCCGSD.
         steps: Trotter steps: copies that share parameters, each with a part of the angle.
         screen: Leave out the doubles whose MP2 amplitude is smaller than this.
         start: "mp2", "ccsd" or "zero", for `initial_values`.
     """
     encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
-    require_choice("kind of ansatz", kind, KINDS)
-    require_choice("start", start, STARTS)
-    layers, steps = whole_number("layers", layers, 1), whole_number("steps", steps, 1)
-    if finite_number("screen", screen) < 0:
-        raise InputError(f"screen is {screen}: give the size of an amplitude, such as 1e-3")
-
+    require_recipe(kind, layers, steps, screen, start)
     report("Listing the excitations")
     chosen = within_limit(_listed(encoding, kind, excitations))
     if screen:
@@ -127,11 +125,22 @@ class Ansatz:
         return starting_values(self.encoding, self.excitations, self.start)
 
 
+def require_recipe(kind: str, layers: int, steps: int, screen: float, start: str) -> None:
+    require_choice("kind of ansatz", kind, KINDS)
+    require_choice("start", start, STARTS)
+    whole_number("layers", layers, 1)
+    whole_number("steps", steps, 1)
+    if finite_number("screen", screen) < 0:
+        raise InputError(f"screen is {screen}: give the size of an amplitude, such as 1e-3")
+
+
 def _listed(encoding: Encoding, kind: str, entries: object) -> Iterable[Excitation]:
     if entries is None:
         return KINDS[kind](encoding)
     if kind != "uccsd":
         raise InputError(f"both excitations and the kind {kind!r} were given: choose one")
+    if isinstance(entries, str | os.PathLike):
+        return read_excitations(encoding, entries)
     if not isinstance(entries, Iterable):
         raise InputError(f"excitations is {entries!r}: give a list of (sources, targets)")
     return (checked(encoding, entry) for entry in entries)

@@ -31,7 +31,8 @@ def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], d
     while Path(stem).exists():
         stem += "-"
 
-    functions, potentials = {}, {}
+    functions: dict[str, Any] = {}
+    potentials: dict[str, Any] = {}
     with warnings.catch_warnings(action="ignore"):
         for element in elements:
             try:

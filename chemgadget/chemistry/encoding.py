@@ -33,8 +33,7 @@ class Encoding:
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
-        require_choice("mapping", self.mapping, MAPPINGS)
-        require_choice("spin order", self.spin_order, SPIN_ORDERS)
+        require_encoding(self.mapping, self.spin_order)
 
     @cached_property
     def modes(self) -> np.ndarray:
@@ -102,3 +101,8 @@ class Encoding:
         bits = np.arange(max(self.irreps).bit_length())
         conserved = np.vstack([spins, 1 - spins, np.array(self.irreps) >> bits[:, None] & 1])
         return Tapering.of(conserved @ inverse(self._encoder) % 2, self._full_reference)
+
+
+def require_encoding(mapping: str, spin_order: str) -> None:
+    require_choice("mapping", mapping, MAPPINGS)
+    require_choice("spin order", spin_order, SPIN_ORDERS)

@@ -121,7 +121,7 @@ def _expanded(
     ranks = np.array([len(excitation.sources) for excitation in excitations])
     parts, weights, owners = [], [], []
     for rank in np.unique(ranks).tolist():
-        members = np.flatnonzero(ranks == rank)
+        members = np.flatnonzero(ranks == rank).tolist()
         modes = np.array([excitations[k].targets + excitations[k].sources[::-1] for k in members])
         choices, coefficients = _majorana_choices(rank)
         strings, phases = encoding.products((2 * modes[:, None] + choices).reshape(-1, 2 * rank))

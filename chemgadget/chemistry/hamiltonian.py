@@ -105,7 +105,7 @@ def _majorana_terms(
     """
     h, g = problem.one_body, problem.two_body
     is_present = (g > NEGLIGIBLE) | (g < -NEGLIGIBLE)
-    _require_size(3 * np.count_nonzero(is_present) // 2)
+    _require_size(3 * int(is_present.sum()) // 2)
     coulomb, exchange = np.einsum("pqrr->pq", g), np.einsum("prrq->pq", g)
     constant = problem.constant + np.trace(h + coulomb / 2 - exchange / 4)
     yield np.zeros((1, 0), int), np.array([constant])

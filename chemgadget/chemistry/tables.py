@@ -56,7 +56,8 @@ def pair_index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _lowest_determinant(system: System, alpha: int, beta: int) -> np.ndarray:
     """Each orbital's occupation: 0, 1 or 2. Swaps are made while they help, from three starts."""
     h = system.one_body.diagonal()
-    p, q = np.indices(system.one_body.shape)
+    q = np.arange(len(h))
+    p = q[:, None]
     packed = np.asarray(system.repulsions)
     coulomb = packed[pair_index(pair_index(p, p), pair_index(q, q))]
     exchange = packed[pair_index(pair_index(p, q), pair_index(p, q))]

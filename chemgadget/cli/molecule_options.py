@@ -1,0 +1,147 @@
+"""The groups of options that lead from a molecule to an ansatz; see `options.with_groups`.
+
+Each field has the name of the keyword argument that it becomes.
+"""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chemgadget.errors import InputError
+from chemgadget.files import require_writable, write_text
+
+if TYPE_CHECKING:
+    from chemgadget.chemistry.ansatz import Ansatz
+    from chemgadget.chemistry.hamiltonian import PauliTerms
+    from chemgadget.chemistry.problem import ElectronicProblem
+
+MOLECULE_HELP = 'A bundled name such as LiH, an XYZ or FCIDUMP file, or "H 0 0 0; H 0 0 0.74".'
+
+Molecule = Annotated[str, typer.Argument(help=MOLECULE_HELP)]
+
+
+def _molecule(help: str, *flags: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel="Molecule")
+
+
+def _qubits(help: str, *flags: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel="Qubits")
+
+
+def _ansatz(help: str, *flags: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel="Ansatz")
+
+
+@dataclass(frozen=True)
+class MoleculeOptions:
+    basis: Annotated[str | None, _molecule("A basis that PySCF knows; else STO-3G.")] = None
+    charge: Annotated[int | None, _molecule("The total charge; else the file's, or 0.")] = None
+    spin: Annotated[int | None, _molecule("2S; else the file's, or the least possible.")] = None
+    unit: Annotated[str | None, _molecule("Of the coordinates: angstrom or bohr.")] = None
+    frame: Annotated[int | None, _molecule("Which frame of an XYZ file, from 0.")] = None
+    freeze_core: Annotated[bool, _molecule("Freeze noble-gas cores.", "--freeze-core")] = False
+    active: Annotated[
+        str | None, _molecule("The size of the active space.", metavar="ELECTRONS,ORBITALS")
+    ] = None
+    active_orbitals: Annotated[
+        str | None, _molecule("The active orbitals, from 0 by energy.", metavar="I,J,...")
+    ] = None
+    natural_orbitals: Annotated[
+        bool, _molecule("Use MP2 natural orbitals as the virtual ones.", "--natural-orbitals")
+    ] = False
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The keyword arguments of `load_molecule`."""
+        return vars(self) | {
+            "active": _numbers("--active", self.active, "4,6"),
+            "active_orbitals": _numbers("--active-orbitals", self.active_orbitals, "1,2,5"),
+        }
+
+    def load(self, molecule: str) -> "ElectronicProblem":
+        from chemgadget.chemistry.loading import load_molecule
+
+        return load_molecule(molecule, **self.keywords)
+
+
+@dataclass(frozen=True)
+class QubitOptions:
+    mapping: Annotated[str, _qubits("jw, parity or bk.")] = "jw"
+    spin_order: Annotated[str, _qubits("blocks or interleaved.")] = "blocks"
+    symmetry: Annotated[bool, _qubits("Use the point group, to prune and to taper.")] = True
+    taper: Annotated[bool, _qubits("Remove a qubit for each symmetry.", "--taper")] = False
+
+    def __post_init__(self) -> None:
+        from chemgadget.chemistry.encoding import require_encoding
+
+        require_encoding(self.mapping, self.spin_order)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The keyword arguments of `qubit_hamiltonian`."""
+        return dict(vars(self))
+
+
+@dataclass(frozen=True)
+class AnsatzOptions(QubitOptions):
+    kind: Annotated[str, _ansatz("uccsd, uccd, singlet-uccsd or upccgsd.")] = "uccsd"
+    excitations: Annotated[
+        Path | None, _ansatz("Your own list, with lines like 0 6 -> 2 8.", metavar="FILE")
+    ] = None
+    layers: Annotated[int, _ansatz("Copies with their own parameters; k in k-UpCCGSD.")] = 1
+    steps: Annotated[int, _ansatz("Trotter steps, which share their parameters.")] = 1
+    screen: Annotated[float, _ansatz("Leave out doubles with a smaller MP2 amplitude.")] = 0.0
+    start: Annotated[str, _ansatz("Starting values: mp2, ccsd or zero.")] = "mp2"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        from chemgadget.chemistry.ansatz import require_recipe
+
+        require_recipe(self.kind, self.layers, self.steps, self.screen, self.start)
+
+    def build(self, problem: "ElectronicProblem") -> "Ansatz":
+        from chemgadget.chemistry.ansatz import build_ansatz
+
+        return build_ansatz(problem, **self.keywords)
+
+
+@dataclass(frozen=True)
+class HamiltonianOutput:
+    hamiltonian: Annotated[
+        Path | None, _qubits("Also save the qubit Hamiltonian, as .paulis.", metavar="FILE")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.hamiltonian is None:
+            return
+        if self.hamiltonian.suffix.lower() != ".paulis":
+            raise InputError(
+                f"cannot write {self.hamiltonian}: end a Hamiltonian's name in .paulis"
+            )
+        require_writable(self.hamiltonian)
+
+    def terms(self, ansatz: "Ansatz", circuit_file: Path | None) -> "PauliTerms | None":
+        """What there is to save. Ask before writing the circuit, as this can still be refused."""
+        if self.hamiltonian is None:
+            return None
+        if circuit_file is not None and circuit_file.resolve() == self.hamiltonian.resolve():
+            raise InputError(f"{circuit_file} is named for both outputs: give each its own file")
+        return ansatz.terms
+
+    def save(self, terms: "PauliTerms | None") -> None:
+        from chemgadget.gadgets.paulis_file import format_paulis
+
+        if self.hamiltonian is not None and terms is not None:
+            write_text(self.hamiltonian, format_paulis(terms.sequence(), "Hamiltonian, in hartree"))
+
+
+def _numbers(flag: str, text: str | None, example: str) -> list[int] | None:
+    if text is None:
+        return None
+    words = text.strip("()[] ").replace(",", " ").split()
+    if not words or not all(re.fullmatch("[0-9]{1,9}", word) for word in words):
+        raise InputError(f"{flag} is {text[:40]!r}: give whole numbers, like {example}")
+    return [int(word) for word in words]
