@@ -7,12 +7,12 @@ rotations as it goes. If nothing is left, the two are equal for all values of th
 from chemgadget.errors import VerificationError
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Target
-from chemgadget.synthesis.verification.residue import Residue
+from chemgadget.synthesis.verification.residue import Residue, is_well_formed
 
 
 def implements(gates: GateList, target: Target) -> bool:
     """Whether `gates` provably equal `target`, up to global phase and their stated permutation."""
-    if gates.qubits != target.sequence.qubits:
+    if not is_well_formed(gates, target.sequence.qubits):
         return False
     residue = Residue(gates.qubits, from_zero=target.reference is not None)
     residue.apply_flips(target.reference or ())

@@ -1,97 +1,121 @@
-"""A product of circuits, kept as a stack of rotations followed by one Clifford."""
+"""A product of circuits, kept as a list of rotations followed by one Clifford."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
+import numpy as np
 import stim
 
-from chemgadget.gadgets.angles import Angle
+from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.gadgets.strings import PauliStrings
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
-from chemgadget.synthesis.verification.stack import RotationStack, StateStack
+from chemgadget.synthesis.verification.paulis import Clifford, as_paulis
+from chemgadget.synthesis.verification.rotations import Rotation
+from chemgadget.synthesis.verification.seam import SeamStack
+from chemgadget.synthesis.verification.stack import RotationStack
+from chemgadget.synthesis.verification.state import StateStack
+from chemgadget.synthesis.verification.tracing import Tracer
 
-_CLIFFORDS = {gate: stim.Tableau.from_named_gate(gate.name) for gate in Gate if gate < Gate.RX}
-_INVERSES = {gate: tableau.inverse() for gate, tableau in _CLIFFORDS.items()}
-_GATES_PER_REPORT = 50_000
+_ROTATIONS_PER_REPORT = 5000
 
 
 class Residue:
     """The product of all that has been applied or undone, up to global phase.
 
-    Cliffords are pushed to the end, so each rotation joins the stack as it looks at the input.
-    With `from_zero`, only the product's action on |0...0> is kept.
+    Cliffords are pushed to the end, so each rotation is kept as it looks at the input.
+    With `from_zero`, only the product's action on |0...0> counts.
     """
 
     def __init__(self, qubits: int, from_zero: bool = False) -> None:
         self.qubits = qubits
         self.from_zero = from_zero
-        self.stack = StateStack(qubits) if from_zero else RotationStack(qubits)
-        self.to_input = stim.Tableau(qubits)  # The inverse of the Clifford at the end.
+        self._rotations: list[Rotation] = []
+        self._end = Tracer(qubits)
+        self._undoing = False  # Whether the second of the two circuits has begun.
 
     def apply_flips(self, bits: Sequence[int]) -> None:
-        for qubit, bit in enumerate(bits):
-            if bit:
-                self.to_input.prepend(_INVERSES[Gate.X], [qubit])
+        flips = [(Gate.X, qubit, NO_QUBIT) for qubit, bit in enumerate(bits) if bit]
+        self.apply_gates(GateList.of(self.qubits, flips))
 
     def apply_clifford(self, clifford: stim.Tableau) -> None:
-        self.to_input = clifford.inverse().then(self.to_input)
+        _require(len(clifford) == self.qubits)
+        self._end.apply_clifford(clifford)
 
     def apply_gadgets(self, sequence: GadgetSequence) -> None:
-        for label, angle in zip(sequence.labels, sequence.angles, strict=True):
-            self._rotate(self.to_input(stim.PauliString(label)), angle)
+        _require(sequence.qubits == self.qubits)
+        self._record(*self._end.pull(sequence.strings), sequence.angles)
 
     def apply_gates(self, gates: GateList) -> None:
-        self._run(gates, backwards=False)
-        self.apply_clifford(_relabelling(gates.permutation).inverse())
+        _require(is_well_formed(gates, self.qubits))
+        self._record(*self._end.run(gates.rows, inverted=False), gates.angles)
+        if gates.permutes:
+            self.apply_clifford(_relabelling(gates.permutation).inverse())
 
     def undo_gates(self, gates: GateList) -> None:
-        self.apply_clifford(_relabelling(gates.permutation))
-        self._run(gates, backwards=True)
+        _require(is_well_formed(gates, self.qubits))
+        self._undoing = True
+        if gates.permutes:
+            self.apply_clifford(_relabelling(gates.permutation))
+        strings, signs = self._end.run(gates.rows[::-1], inverted=True)
+        self._record(strings, -signs, gates.angles[::-1])
 
     def is_identity(self) -> bool:
         """True is a proof. False says only that something is left."""
-        if self.stack:
+        if self.from_zero:
+            return self._cancels(StateStack) or self._cancels(SeamStack)
+        # The circuit that was fused or rewritten has to come second, and it may be either.
+        return any(
+            self._cancels(kind, mirrored)
+            for kind in (RotationStack, SeamStack)
+            for mirrored in (False, True)
+        )
+
+    def _record(self, strings: PauliStrings, signs: np.ndarray, angles: Angles) -> None:
+        for string, angle in zip(as_paulis(strings), angles.scaled(signs), strict=True):
+            self._rotations.append(Rotation.of(string, *angle, self._undoing))
+
+    def _cancels(self, kind: type[RotationStack], mirrored: bool = False) -> bool:
+        """Whether the rotations, or their inverse, reduce to the Clifford that is needed."""
+        stack = kind(self.qubits)
+        for count, rotation in enumerate(self._rotations[:: -1 if mirrored else 1]):
+            if count % _ROTATIONS_PER_REPORT == 0:
+                report("Verifying", count / len(self._rotations))
+            if mirrored:
+                rotation = rotation.about(rotation.string, -1)._replace(undone=not rotation.undone)
+            stack.push(rotation)
+            if stack.is_hopeless():
+                return False
+        if stack.rotations:
             return False
-        if not self.from_zero:
-            return self.to_input == stim.Tableau(self.qubits)
-        images = map(self.to_input.z_output, range(self.qubits))
-        return all(image.sign == 1 and not image.pauli_indices("XY") for image in images)
-
-    def _run(self, gates: GateList, backwards: bool) -> None:
-        direction = -1 if backwards else 1
-        inverses = _CLIFFORDS if backwards else _INVERSES
-        angles = iter(gates.angles[::direction].scaled(direction))
-        rows = gates.rows[::direction]
-        for start in range(0, len(rows), _GATES_PER_REPORT):
-            report("Verifying", start / len(rows))
-            for gate, first, second in rows[start : start + _GATES_PER_REPORT].tolist():
-                if gate in inverses:
-                    qubits = [first] if second == NO_QUBIT else [first, second]
-                    self.to_input.prepend(inverses[gate], qubits)
-                else:
-                    self._rotate(_AXES[gate](self.to_input, first), next(angles))
-
-    def _rotate(self, string: stim.PauliString, angle: Angle) -> None:
-        """Rotate about a signed string, given as it looks at the input."""
-        quarter_turns = self.stack.push(string, angle)
-        if quarter_turns % 4 and (support := string.pauli_indices()):
-            letters = "".join("_XYZ"[string[qubit]] for qubit in support)
-            turns = -quarter_turns * int(string.sign.real) % 4
-            self.to_input.append(_clifford_rotation(letters, turns), support)
+        strings, signs = self._end.images()
+        end = list(zip(as_paulis(strings), signs.tolist(), strict=True))
+        if mirrored:
+            return stack.clifford.images == end
+        pulled = [(*stack.clifford.pull(string), sign) for string, sign in end]
+        images = [(string, gained * sign) for string, gained, sign in pulled]
+        if self.from_zero:
+            return all(sign == 1 and not string.x for string, sign in images[1::2])
+        return images == Clifford(self.qubits).images
 
 
-_AXES = {
-    Gate.RX: stim.Tableau.x_output,
-    Gate.RY: stim.Tableau.y_output,
-    Gate.RZ: stim.Tableau.z_output,
-}
+def is_well_formed(gates: GateList, qubits: int) -> bool:
+    """Whether `gates` is a circuit on this many qubits. The compiled loops check no index."""
+    kinds, first, second = gates.rows.T
+    paired = np.isin(kinds, (Gate.CX, Gate.CZ))
+    seconds_fit = np.where(paired, (second >= 0) & (second < qubits), second == NO_QUBIT)
+    return bool(
+        gates.qubits == qubits
+        and sorted(gates.permutation) == list(range(qubits))
+        and ((kinds >= 0) & (kinds < len(Gate))).all()
+        and ((first >= 0) & (first < qubits) & seconds_fit & (first != second)).all()
+        and (kinds >= Gate.RX).sum() == len(gates.angles)
+    )
 
 
-@lru_cache(maxsize=1024)
-def _clifford_rotation(letters: str, quarter_turns: int) -> stim.Tableau:
-    product = "*".join(f"{letter}{qubit}" for qubit, letter in enumerate(letters))
-    return stim.Circuit(f"SPP {product}").to_tableau() ** quarter_turns
+def _require(fits: bool) -> None:
+    if not fits:
+        raise ValueError("every factor of a residue must be a well-formed circuit on its qubits")
 
 
 def _relabelling(permutation: Sequence[int]) -> stim.Tableau:

@@ -1,161 +1,142 @@
-"""Stacks of Pauli rotations, in which a newcomer merges with any twin that it can reach."""
+"""A stack of Pauli rotations, in which a newcomer merges with any twin that it can reach."""
 
-import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Hashable
 
-import stim
+from chemgadget.synthesis.verification.paulis import IDENTITY, Clifford, Pauli, Span
+from chemgadget.synthesis.verification.rotations import Rotation, Terms
 
-from chemgadget.gadgets.angles import Angle
+# This many rotations at the top are searched one by one, and the rest through their span.
+NEAR = 32
 
-# What counts as rounding, relative to the largest angle met on the same string. There is no
-# absolute tolerance, so a tiny angle is checked as strictly as a large one.
-TOLERANCE = 1e-13
-
-_CONSTANT = ""  # The key of an angle's constant, among its coefficients.
-
-
-@dataclass(eq=False, slots=True)
-class Rotation:
-    """A rotation about an unsigned string, whose bits are `x` and `z`."""
-
-    x: int
-    z: int
-    terms: dict[str, float]
-
-    def commutes(self, other: "Rotation") -> bool:
-        return ((self.x & other.z) ^ (self.z & other.x)).bit_count() % 2 == 0
+_NO_SLACK: Terms = {}
 
 
 class RotationStack:
-    """A product of rotations, as a unitary."""
+    """A product of rotations, then a Clifford that holds those of whole quarter turns."""
 
     def __init__(self, qubits: int) -> None:
-        self.qubits = qubits
-        self.rotations: list[Rotation] = []
-        self._members: dict[int, int] = defaultdict(int)
-        self._scales: dict[tuple[int, str], float] = defaultdict(float)
+        self.rotations: list[Rotation | None] = []  # None fills a gap, and is never last.
+        self.clifford = Clifford(qubits)
+        self._places: dict[Hashable, dict[int, Pauli]] = defaultdict(dict)  # By family.
+        # Where one circuit's own angles have vanished in a sum, the other may hold the rounding.
+        self._slack: dict[Hashable, dict[str, float]] = {}
+        self._span, self._spanned = Span(), range(0)
 
-    def __len__(self) -> int:
-        return len(self.rotations)
+    def is_hopeless(self) -> bool:
+        """Whether to stop early, with something left."""
+        return False
 
-    def push(self, string: stim.PauliString, angle: Angle) -> int:
-        """Multiply by a rotation about a signed string.
+    def push(self, rotation: Rotation) -> None:
+        """Multiply by a rotation that comes after the stack and its Clifford."""
+        string, sign = self.clifford.pull(rotation.string)
+        new = rotation if string is rotation.string else rotation.about(string, sign)
+        if self._is_phase(string):
+            return
+        place, sign = self._find_twin(string)
+        if (turns := new.quarter_turns(_NO_SLACK)) is not None:
+            # A Clifford may be written as a gate elsewhere, so it must not blur its twin's angle.
+            self._loosen(new)
+            self.clifford.prepend(string, turns)
+            if sign:
+                self._settle(place, self._at(place), string, sign)
+        elif sign and self._may_merge(self._at(place), new, sign):
+            self._merge(place, new, sign)
+        else:
+            self._settle(self._append(new), new, string, 1)
 
-        A Clifford rotation is never stacked. If one is left, it is returned as quarter turns
-        about the same string, and belongs after the stack.
+    def _merge(self, place: int, new: Rotation, sign: int) -> None:
+        old = self._at(place)
+        merged = old.plus(new, sign)
+        vanished = self._settle(place, merged, new.string, sign)
+        if old.undone == new.undone and (vanished or old.swallows(new) or new.swallows(old)):
+            self._loosen(merged)
+
+    def _settle(self, place: int, rotation: Rotation, axis: Pauli, sign: int) -> bool:
+        """Store a rotation, or absorb it if it is Clifford, and say whether it was.
+
+        It acts like one about `sign` times `axis`, which commutes with all above it.
         """
-        x, z = (int.from_bytes(bits, "little") for bits in string.to_numpy(bit_packed=True))
-        sign = int(string.sign.real)
-        terms = {_CONSTANT: angle.constant, **angle.coefficients}
-        new = Rotation(x, z, {name: sign * value for name, value in terms.items()})
-        if self._is_phase(new):
-            return 0
-        family = self._family(new)
-        for name, value in terms.items():
-            self._scales[family, name] = max(self._scales[family, name], abs(value))
-        # The same Clifford may be written as a gate or as a rotation, so neither may merge.
-        if not angle.constant or self._quarter_turns(new, abs(angle.constant)) is None:
-            place, relative_sign = self._find_twin(new) if self._members[family] else (-1, 0)
-            if relative_sign:
-                return sign * relative_sign * self._merge(place, new, relative_sign)
-        turns = self._quarter_turns(new, self._scales[family, _CONSTANT])
+        turns = self._quarter_turns(rotation)
         if turns is None:
-            self._append(new)
-        return sign * (turns or 0)
+            self.rotations[place] = rotation
+        else:
+            self._remove(place)
+            self.clifford.prepend(axis, sign * turns)
+        return turns is not None
 
-    def _find_twin(self, new: Rotation) -> tuple[int, int]:
-        """The place of a reachable rotation that acts like `new`, and with what sign; else 0."""
-        for place in reversed(range(len(self))):
-            old = self.rotations[place]
-            if not old.commutes(new):
-                break
-            if old.x == new.x and (sign := self._relative_sign(place, new)):
-                return place, sign
+    def _quarter_turns(self, rotation: Rotation) -> int | None:
+        return rotation.quarter_turns(self._slack.get(self._family(rotation.string), _NO_SLACK))
+
+    def _loosen(self, rotation: Rotation) -> None:
+        slack = self._slack.setdefault(self._family(rotation.string), {})
+        for name, scale in rotation.scales.items():
+            slack[name] = max(slack.get(name, 0.0), abs(scale))
+
+    def _find_twin(self, string: Pauli) -> tuple[int, int]:
+        """The place of a reachable rotation that acts like `string`, and with what sign; else 0."""
+        for place, other in reversed(self._places[self._family(string)].items()):
+            if sign := self._relative_sign(place, other, string):
+                return place, sign * self._reaches(string, place)
         return -1, 0
 
-    def _merge(self, place: int, new: Rotation, sign: int) -> int:
-        old = self.rotations[place]
-        for name, value in new.terms.items():
-            old.terms[name] = old.terms.get(name, 0.0) + sign * value
-        turns = self._quarter_turns(old, self._scales[self._family(old), _CONSTANT])
-        if turns is not None:
-            self._remove(place)
-        return turns or 0
+    def _reaches(self, string: Pauli, place: int) -> bool:
+        """Whether `string` commutes with all above `place`."""
+        near = max(place + 1, len(self.rotations) - NEAR)
+        for other in reversed(self.rotations[near:]):
+            if other and other.string.anticommutes(string):
+                return False
+        if near == place + 1:
+            return True
+        blocker = self._last_blocker(string, place)
+        if blocker > place and not self._blocks(blocker, string):  # The span is out of date.
+            self._span, self._spanned = Span(), range(0)
+            blocker = self._last_blocker(string, place)
+        return blocker <= place
 
-    def _quarter_turns(self, rotation: Rotation, scale: float) -> int | None:
-        """The angle in quarter turns, if it is fixed and whole to within rounding."""
-        family = self._family(rotation)
-        for name, value in rotation.terms.items():
-            if name != _CONSTANT and abs(value) > TOLERANCE * self._scales[family, name]:
-                return None
-        constant = rotation.terms[_CONSTANT]
-        turns = round(constant / (math.pi / 2))
-        # The cap keeps a huge angle from making every angle whole.
-        tolerance = TOLERANCE * min(scale, 1e4)
-        return turns if abs(constant - turns * (math.pi / 2)) <= tolerance else None
+    def _blocks(self, place: int, string: Pauli) -> bool:
+        other = self.rotations[place] if place < len(self.rotations) else None
+        return other is not None and other.string.anticommutes(string)
 
-    def _append(self, new: Rotation) -> None:
+    def _last_blocker(self, string: Pauli, floor: int) -> int:
+        """Extend the span to all from `floor` up, and ask it. It may name a rotation now gone."""
+        top = len(self.rotations)
+        done = self._spanned or range(top, top)
+        for place in (*range(floor, done.start), *range(done.stop, top)):
+            if rotation := self.rotations[place]:
+                self._span.add(place, rotation.string)
+        self._spanned = range(min(floor, done.start), top)
+        return self._span.last_anticommuting(string)
+
+    def _at(self, place: int) -> Rotation:
+        rotation = self.rotations[place]
+        assert rotation is not None
+        return rotation
+
+    def _append(self, new: Rotation) -> int:
+        place = len(self.rotations)
         self.rotations.append(new)
-        self._members[self._family(new)] += 1
+        self._places[self._family(new.string)][place] = new.string
+        return place
 
     def _remove(self, place: int) -> None:
-        self._members[self._family(self.rotations.pop(place))] -= 1
+        del self._places[self._family(self._at(place).string)][place]
+        self.rotations[place] = None
+        while self.rotations and self.rotations[-1] is None:
+            self.rotations.pop()
+        if self._spanned.stop > len(self.rotations):
+            self._spanned = range(self._spanned.start, len(self.rotations))
 
-    def _family(self, rotation: Rotation) -> int:
-        """A number that twins share."""
-        return rotation.x << self.qubits | rotation.z
+    def _family(self, string: Pauli) -> Hashable:
+        """What twins have in common."""
+        return string
 
-    def _is_phase(self, new: Rotation) -> bool:
-        return not (new.x or new.z)
+    def _is_phase(self, string: Pauli) -> bool:
+        return string == IDENTITY
 
-    def _relative_sign(self, place: int, new: Rotation) -> int:
-        return int(self.rotations[place].z == new.z)
+    def _relative_sign(self, place: int, old: Pauli, new: Pauli) -> int:
+        """The sign with which two strings of one family act alike at `place`, or 0."""
+        return 1
 
-
-class StateStack(RotationStack):
-    """A product of rotations acting on |0...0>.
-
-    A string of Z that commutes with every rotation so far is 1 on the state, so two strings that
-    differ by such a factor act alike.
-    """
-
-    def __init__(self, qubits: int) -> None:
-        super().__init__(qubits)
-        # A basis of the rotations' X parts, each with the place where it first appears.
-        self._basis: list[tuple[int, int]] = []
-
-    def _append(self, new: Rotation) -> None:
-        super()._append(new)
-        self._extend_basis(len(self) - 1)
-
-    def _remove(self, place: int) -> None:
-        super()._remove(place)
-        if self._basis and self._basis[-1][0] >= place:
-            self._basis = [entry for entry in self._basis if entry[0] < place]
-            for later in range(place, len(self)):
-                self._extend_basis(later)
-
-    def _extend_basis(self, place: int) -> None:
-        x = self.rotations[place].x
-        for _, vector in self._basis:
-            x = min(x, x ^ vector)
-        if x:
-            self._basis.append((place, x))
-
-    def _stabilises(self, z: int, until: int) -> bool:
-        return all((z & x).bit_count() % 2 == 0 for place, x in self._basis if place <= until)
-
-    def _family(self, rotation: Rotation) -> int:
-        return rotation.x
-
-    def _is_phase(self, new: Rotation) -> bool:
-        return not new.x and self._stabilises(new.z, len(self))
-
-    def _relative_sign(self, place: int, new: Rotation) -> int:
-        old = self.rotations[place]
-        if not self._stabilises(old.z ^ new.z, place):
-            return 0
-        # Each string is i^(its count of Y) X^x Z^z, and the two Z parts act alike.
-        surplus = (new.x & new.z).bit_count() - (old.x & old.z).bit_count()
-        return 1 if surplus % 4 == 0 else -1
+    def _may_merge(self, old: Rotation, new: Rotation, sign: int) -> bool:
+        return True
