@@ -20,6 +20,10 @@ class Link(NamedTuple):
     second: int
     second_letter: int
 
+    @property
+    def wires(self) -> tuple[int, ...]:
+        return self.first, self.second
+
     def flipped(self) -> "Link":
         """The same gate, named from its other end."""
         return Link(self.second, self.second_letter, self.first, self.first_letter)

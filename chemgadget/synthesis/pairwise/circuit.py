@@ -6,6 +6,7 @@ from itertools import permutations, product
 from typing import NamedTuple
 
 from chemgadget.gadgets.angles import ROUNDING, Angle
+from chemgadget.gadgets.euler import is_rewritable
 from chemgadget.gadgets.links import Link, handedness
 from chemgadget.gadgets.strings import X, Y, Z
 
@@ -14,6 +15,15 @@ class Rotation(NamedTuple):
     qubit: int
     letter: int
     angle: Angle
+
+    @property
+    def wires(self) -> tuple[int, ...]:
+        return (self.qubit,)
+
+    @property
+    def is_rewritable(self) -> bool:
+        """Whether a numeric rewrite may take this rotation in."""
+        return not self.angle.coefficients and is_rewritable(self.angle.constant)
 
 
 class Local(NamedTuple):
@@ -36,14 +46,14 @@ class Circuit(NamedTuple):
     def qubits(self) -> int:
         return len(self.permutation)
 
-    def count(self, kind: type) -> int:
+    def count_of(self, kind: type) -> int:
         return list(map(type, self.operations)).count(kind)
 
 
 Pass = Callable[[Circuit], Circuit]
 
 # A Clifford C is the tuple whose entry for the letter P is the signed letter C^-1 P C.
-CLIFFORDS = [
+CLIFFORDS: list[tuple[int, ...]] = [
     (0, x_sign * x, z_sign * z, x_sign * z_sign * handedness(z, x) * (x ^ z))
     for x, z in permutations((X, Z, Y), 2)
     for x_sign, z_sign in product((1, -1), repeat=2)

@@ -1,0 +1,106 @@
+"""The algebra of Pauli gadgets, as operations on labels and gadget sequences.
+
+Cliffords are Stim circuits. Where a function returns a Clifford U and a sequence, its input
+equals U, then that sequence, then the inverse of U.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+import stim
+
+from chemgadget.errors import InputError
+from chemgadget.gadgets.euler import euler, shorten_runs
+from chemgadget.gadgets.fusion import fuse
+from chemgadget.gadgets.links import Link, Overlap, fold, halving, separate, strip
+from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.gadgets.strings import LETTERS, PauliStrings
+
+__all__ = ["commute", "conjugate", "euler", "fuse", "reduce_pair", "shorten_runs", "strip_common"]
+
+
+def commute(first: str, second: str) -> bool:
+    """Whether gadgets on these two labels can change places, whatever their angles.
+
+    >>> commute("YYXY", "XYYY"), commute("XI", "ZZ")
+    (True, False)
+    """
+    strings = PauliStrings.from_labels([first, second])
+    return not strings[:1].anticommutes(strings[1:])[0]
+
+
+def conjugate(sequence: GadgetSequence, clifford: stim.Circuit | str) -> GadgetSequence:
+    """Pass a Clifford through gadgets: `sequence` then it equals it then the result.
+
+    Each string P becomes U P U^-1, and a minus sign goes into its angle. The Clifford U is a Stim
+    circuit, or the text of one.
+
+    >>> list(conjugate(GadgetSequence.from_terms([("YI", 0.5)]), "H 0\\nCX 0 1"))
+    [('YX', -0.5)]
+    """
+    circuit = _clifford_circuit(clifford, sequence.qubits)
+    images = [stim.PauliString(label).after(circuit) for label in sequence.labels]
+    labels = [str(image)[1:].replace("_", "I") for image in images]
+    angles = sequence.angles.scaled(np.array([image.sign.real for image in images]))
+    return GadgetSequence(PauliStrings.from_labels(labels, sequence.qubits), angles)
+
+
+def strip_common(pair: GadgetSequence) -> tuple[stim.Circuit, GadgetSequence]:
+    """Remove the letters that two gadgets share, with one two-qubit gate for each.
+
+    They fold into qubits where the strings have different letters. If there is none, one stays.
+
+    >>> strip_common(GadgetSequence.from_terms([("YYXY", "a"), ("XYYY", "b")]))[1].labels
+    ['YIXI', 'XIYI']
+    """
+    return _conjugated(pair, _stripping(*_letters(pair)))
+
+
+def reduce_pair(pair: GadgetSequence) -> tuple[stim.Circuit, GadgetSequence]:
+    """Bring two gadgets to strings that meet on at most one qubit.
+
+    >>> reduce_pair(GadgetSequence.from_terms([("YYXY", "a"), ("XYYY", "b")]))[1].labels
+    ['YIII', 'IIYI']
+    """
+    first, second = _letters(pair)
+    clashes = Overlap.of(first, second).clashes
+    twos = zip(clashes[::2], clashes[1::2], strict=False)
+    separating = [separate(one, another, first, second) for one, another in twos]
+    return _conjugated(pair, _stripping(first, second) + separating)
+
+
+def _letters(pair: GadgetSequence) -> list[list[int]]:
+    if len(pair) != 2:
+        raise InputError(f"a pair is two gadgets, not {len(pair)}: pick two, as in sequence[0:2]")
+    return pair.strings.letters().tolist()
+
+
+def _stripping(first: list[int], second: list[int]) -> list[Link]:
+    overlap = Overlap.of(first, second)
+    steps, roots = halving(overlap.common, max(len(overlap.clashes), 1))
+    links = [fold(source, target, first) for source, target in steps]
+    ends = zip(roots, overlap.clashes, strict=False)
+    return links + [strip(root, clash, first, second) for root, clash in ends]
+
+
+def _conjugated(pair: GadgetSequence, links: Iterable[Link]) -> tuple[stim.Circuit, GadgetSequence]:
+    circuit = stim.Circuit()
+    for first, control, second, target in links:
+        circuit.append(f"{LETTERS[control]}C{LETTERS[target]}", [first, second])
+    return circuit, conjugate(pair, circuit)
+
+
+def _clifford_circuit(clifford: stim.Circuit | str, qubits: int) -> stim.Circuit:
+    try:
+        circuit = stim.Circuit(clifford) if isinstance(clifford, str) else clifford
+        if circuit.num_qubits <= qubits:
+            circuit.to_tableau()  # It refuses measurements, resets and noise.
+            return circuit
+    except (AttributeError, IndexError, ValueError) as error:
+        raise InputError(
+            f"{str(clifford)[:40]!r} is not a Clifford circuit: give Stim gates, such as 'CX 0 1'"
+        ) from error
+    raise InputError(
+        f"the Clifford acts on {circuit.num_qubits} qubits and the gadgets on {qubits}: "
+        "pad the labels with I"
+    )
