@@ -5,9 +5,10 @@ from typing import Any
 
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.program import Program
-from chemgadget.circuits.sources import as_gadgets
-from chemgadget.synthesis.job import Options, Target
-from chemgadget.synthesis.strategies import synthesise
+from chemgadget.circuits.sources import Gadgets, load
+from chemgadget.errors import require_choice
+from chemgadget.synthesis.job import Options
+from chemgadget.synthesis.strategies import STRATEGIES, synthesise
 from chemgadget.synthesis.verification import require_implements
 
 
@@ -19,16 +20,41 @@ def optimise(
     objective: str = "count",
     allow_permutation: bool = False,
 ) -> CompiledCircuit:
-    """Build a short circuit for `source`, and check it exactly."""
+    """Build a short circuit that equals `source` up to global phase, and check that it does.
+
+    Args:
+        source: Anything that `as_gadgets` reads. The circuit of an Ansatz runs from |0...0> and
+            prepares the reference state itself. An existing circuit never gains two-qubit gates,
+            and its measurements, tagged operations and opaque gates stay in place.
+        strategy: "ladder", "tree", "pairwise" or "network".
+        effort: How hard to search: "fast", "default" or "best".
+        objective: What to lower first: the two-qubit "count" or "depth".
+        allow_permutation: Let the qubits end in another order, which the result reports.
+
+    >>> optimise([("XXY", 0.25), ("ZIZ", "theta")], strategy="ladder")
+    <CompiledCircuit: 3 qubits, 1 parameters, 6 two-qubit gates in 6 layers>
+    """
+    require_choice("strategy", strategy, STRATEGIES)
     options = Options(strategy, effort, objective, allow_permutation)
-    if hasattr(source, "reference"):
-        target = Target(source.gadgets, reference=tuple(map(int, source.reference)))
-        parameters, initial_values = source.parameters, source.initial_values
-    else:
-        target = Target(as_gadgets(source))
-        parameters, initial_values = target.sequence.parameters, None
+    loaded = load(source)
+    if isinstance(loaded, Program):
+        return _from_circuit(loaded, options)
+    return _from_gadgets(loaded, options)
+
+
+def _from_gadgets(gadgets: Gadgets, options: Options) -> CompiledCircuit:
+    target, names, initial_values = gadgets
     start = perf_counter()
     gates = synthesise(target, options)
     seconds = perf_counter() - start
     require_implements(gates, target)
-    return CompiledCircuit(Program.of(gates), target, parameters, seconds, initial_values)
+    parameters = tuple(initial_values or target.sequence.parameters)
+    return CompiledCircuit(Program.of(gates, names), target, parameters, seconds, initial_values)
+
+
+def _from_circuit(given: Program, options: Options) -> CompiledCircuit:
+    from chemgadget.circuits.cirq_reader import parameter_names
+    from chemgadget.circuits.resynthesis import resynthesise
+
+    program, seconds = resynthesise(given, options, lambda operation: bool(operation.tags))
+    return CompiledCircuit(program, given, parameter_names(given), seconds)

@@ -33,8 +33,8 @@ def to_circuit(program: Program, values: Mapping[str, float] | None = None) -> c
     """Build the circuit, with sympy symbols unless `values` binds them all."""
     qubits = program.names or cirq.LineQubit.range(program.qubits)
     moments = _earliest_moments(_operations(program, qubits, values), qubits)
-    tags = [permutation_note(program.permutation)] if program.permutes else []
-    return cirq.Circuit.from_moments(*moments, tags=tags)
+    note = [permutation_note(program.permutation)] if program.permutes else []
+    return cirq.Circuit.from_moments(*moments, tags=[*program.tags, *note])
 
 
 def bound_operation(kept: Kept, values: Mapping[str, float] | None) -> cirq.Operation:

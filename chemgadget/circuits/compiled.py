@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from chemgadget.circuits.extraction import program_gadgets
 from chemgadget.circuits.formats import format_of, require_output
 from chemgadget.circuits.program import Cost, Program
 from chemgadget.circuits.qasm_writer import format_qasm
@@ -104,8 +105,6 @@ class CompiledCircuit:
 
     def _paulis(self, values: Mapping[str, float]) -> str:
         if isinstance(self._source, Program):
-            from chemgadget.circuits.extraction import program_gadgets
-
             return format_paulis(program_gadgets(self._source).bind(values))
         gadgets = self._source.sequence.bind(values)
         flips = flip_gadgets(self._source.reference or (), gadgets.qubits)

@@ -1,8 +1,8 @@
 """Cirq JSON files: written a moment a line, and read without evaluating any of their text."""
 
 import json
-from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import cirq
@@ -11,8 +11,9 @@ import sympy
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text, replacing
 
-# sympy works out powers of integers exactly, which for a large exponent never ends.
-MAX_EXPONENT = 64
+# Cirq hands what it finds in these fields to sympy, which would run a string as Python.
+_NUMERIC_FIELDS = ("exponent", "exponent_neg", "exponent_pos", "rads", "expr", "repetitions")
+_RESOLVER_FIELDS = ("param_dict", "param_resolver")
 
 
 def write_json(path: FilePath, circuit: cirq.Circuit) -> None:
@@ -52,7 +53,7 @@ def read_json(path: FilePath) -> cirq.AbstractCircuit:
     """Read a file that holds one circuit."""
     text = read_text(path)
     try:
-        circuit = cirq.read_json(json_text=text, resolvers=[_guarded_factory])
+        circuit = cirq.read_json(json_text=text, resolvers=[_guarded])
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}, line {error.lineno}: {error.msg}; write the file with cirq.to_json"
@@ -66,11 +67,41 @@ def read_json(path: FilePath) -> cirq.AbstractCircuit:
     return circuit
 
 
-def _guarded_factory(cirq_type: str) -> Any:
-    factory = cirq.protocols.json_serialization.factory_from_json(cirq_type)
-    return _guarded(cirq_type, factory)
-
-
 @cache
-def _guarded(cirq_type: str, factory: Any) -> Callable[..., Any]:
-    return factory
+def _guarded(cirq_type: str) -> Any:
+    """Cirq's own factory for this type, behind a check of its fields."""
+    try:
+        factory: Any = cirq.protocols.json_serialization.factory_from_json(cirq_type)
+    except ValueError:
+        import_module("cirq_google")  # It registers its gates, but takes a second to load.
+        factory = cirq.protocols.json_serialization.factory_from_json(cirq_type)
+
+    def build(**fields: Any) -> Any:
+        _require_inert(cirq_type, fields)
+        if hasattr(factory, "_from_json_dict_"):
+            return factory._from_json_dict_(cirq_type=cirq_type, **fields)
+        return factory(**fields)
+
+    return build
+
+
+def _require_inert(cirq_type: str, fields: dict[str, Any]) -> None:
+    is_formula = cirq_type.startswith("sympy.") and cirq_type != "sympy.Symbol"
+    for name, value in fields.items():
+        if name in _RESOLVER_FIELDS and isinstance(value, list | dict):
+            value = list(dict(value).values())
+        elif not (is_formula or name.endswith(_NUMERIC_FIELDS)):
+            continue
+        if _holds_text(value):
+            raise ValueError(f"{cirq_type} has text for its {name}, not a number or a symbol")
+    if cirq_type == "sympy.Pow":
+        # sympy never writes such a power, and would work it out to the last digit.
+        base, exponent = map(sympy.sympify, fields["args"])
+        if exponent.is_number and abs(exponent) > 1 and base.as_coeff_Mul()[0] != 1:
+            raise ValueError("it has a power of a number that is not worked out")
+
+
+def _holds_text(value: object) -> bool:
+    if isinstance(value, list):
+        return any(map(_holds_text, value))
+    return isinstance(value, str | dict)

@@ -1,13 +1,17 @@
 """A whole circuit: gate lists, with Cirq operations between them that were left as they came."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple, Self
+from itertools import groupby
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
 
 from chemgadget.errors import InputError
+from chemgadget.gadgets.angles import Angle, Angles
 from chemgadget.gadgets.strings import MAX_QUBITS
-from chemgadget.synthesis.gates import GateList
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 
 if TYPE_CHECKING:
     import cirq
@@ -18,11 +22,16 @@ BARRIER = "barrier"
 PERMUTATION_NOTE = "chemgadget permutation:"
 
 
+# A gate list's row, on positions among an operation's qubits, and its angle if it is a rotation.
+Step = tuple[Gate, int, int, Angle | None]
+
+
 class Kept(NamedTuple):
-    """An operation that stays as it is, and the number of two-qubit gates that it counts for."""
+    """A Cirq operation as it came. `steps` equal it up to phase; an opaque one has None."""
 
     operation: "cirq.Operation"
     wires: tuple[int, ...]
+    steps: Sequence[Step] | None
     two_qubit_gates: int
 
 
@@ -44,6 +53,7 @@ class Program:
     permutation: tuple[int, ...]
     names: "tuple[cirq.Qid, ...] | None" = None
     registers: Mapping[str, int] = field(default_factory=dict)
+    tags: tuple[Hashable, ...] = ()
 
     @classmethod
     def of(cls, gates: GateList, names: "tuple[cirq.Qid, ...] | None" = None) -> Self:
@@ -73,6 +83,16 @@ class Program:
             elif part.two_qubit_gates:
                 yield part.wires, part.two_qubit_gates
 
+    def flattened(self) -> GateList:
+        """The whole program as one gate list. No part may be opaque."""
+        lists = [GateList.of(self.qubits, [])]
+        for are_kept, run in groupby(self.parts, lambda part: isinstance(part, Kept)):
+            parts: list[Any] = list(run)
+            lists += [gate_list(parts, self.qubits)] if are_kept else parts
+        rows = np.vstack([gates.rows for gates in lists])
+        angles = Angles.concatenate([gates.angles for gates in lists])
+        return GateList.of(self.qubits, rows, angles, self.permutation)
+
     def numbers(self) -> list[int]:
         """The number of each wire in a format whose qubits have no names."""
         return list(range(self.qubits)) if self.names is None else qubit_numbers(self.names)
@@ -84,6 +104,22 @@ class Program:
         for number, wire in zip(numbers, self.permutation, strict=True):
             permutation[number] = numbers[wire]
         return permutation
+
+
+def gate_list(operations: Iterable[Kept], qubits: int) -> GateList:
+    """The steps of these operations, on their wires."""
+    rows, angles = [], []
+    for operation, wires, steps, _ in operations:
+        if steps is None:
+            raise InputError(
+                f"{str(operation)[:60]} is not a product of gadgets: "
+                "remove it, or keep the circuit in .json or .qasm"
+            )
+        for gate, first, second, angle in steps:
+            rows.append((gate, wires[first], NO_QUBIT if second == NO_QUBIT else wires[second]))
+            if angle is not None:
+                angles.append(angle)
+    return GateList.of(qubits, rows, Angles.of(angles))
 
 
 def qubit_numbers(names: "Sequence[cirq.Qid]") -> list[int]:

@@ -23,16 +23,12 @@ def format_qasm(program: Program, values: Mapping[str, float]) -> str:
         lines.append(f"// {permutation_note(permutation)}")
     if permutation:
         lines.append(f"qreg q[{len(permutation)}];")
-    if any(isinstance(part, Kept) for part in program.parts):
-        from chemgadget.circuits.qasm_kept import KeptWriter
+    if program.registers or any(isinstance(part, Kept) for part in program.parts):
+        from chemgadget.circuits.qasm_kept import mixed_statements
 
-        writer = KeptWriter(program, qubits, values)
-        lines += writer.declarations()
-    for part in program.parts:
-        if isinstance(part, Kept):
-            lines += writer.statements(part)
-        else:
-            lines += gate_statements(part.bind(values), qubits)
+        lines += mixed_statements(program, qubits, values)
+    else:
+        lines += gate_statements(program.flattened().bind(values), qubits)
     return "\n".join([*lines, ""])
 
 

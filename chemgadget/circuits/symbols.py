@@ -1,0 +1,47 @@
+"""Numbers and sympy expressions as linear angles. Nothing is parsed, and sympy is not imported."""
+
+from collections.abc import Iterable
+from numbers import Complex
+from typing import Any
+
+from chemgadget.gadgets.angles import Angle
+
+
+def linear_angle(value: Any) -> Angle | None:
+    """`value` as an angle, or None unless it is real and linear in its symbols."""
+    if isinstance(value, Complex):
+        return None if complex(value).imag else Angle(complex(value).real, {})
+    if getattr(value, "is_number", False):
+        return linear_angle(complex(value))
+    if getattr(value, "is_Symbol", False) and value.name:
+        return Angle(0.0, {value.name: 1.0})
+    if not (getattr(value, "is_Add", False) or getattr(value, "is_Mul", False)):
+        return None
+    operands = [angle for angle in map(linear_angle, value.args) if angle is not None]
+    if len(operands) < len(value.args):
+        return None
+    return total(operands) if value.is_Add else _product(operands)
+
+
+def scaled(angle: Angle, factor: float) -> Angle:
+    coefficients = {name: factor * value for name, value in angle.coefficients.items()}
+    return Angle(factor * angle.constant, coefficients)
+
+
+def total(angles: Iterable[Angle]) -> Angle:
+    constant = 0.0
+    coefficients: dict[str, float] = {}
+    for angle in angles:
+        constant += angle.constant
+        for name, value in angle.coefficients.items():
+            coefficients[name] = coefficients.get(name, 0.0) + value
+    return Angle(constant, coefficients)
+
+
+def _product(factors: list[Angle]) -> Angle | None:
+    *numbers, product = sorted(factors, key=lambda factor: bool(factor.coefficients))
+    for number in numbers:
+        if number.coefficients:
+            return None
+        product = scaled(product, number.constant)
+    return product
