@@ -6,13 +6,11 @@ from chemgadget.synthesis.pairwise.circuit import TURNS, Circuit, Rotation, quar
 from chemgadget.synthesis.pairwise.sweep import Rule, Sweep
 
 
-def cancel(circuit: Circuit) -> Circuit:
-    """Remove equal links in twos, and add up the angles of rotations about one axis."""
-    return cancel_with(circuit)
+def cancel(circuit: Circuit, *rules: Rule) -> Circuit:
+    """Remove equal links in twos, and add up the angles of rotations about one axis.
 
-
-def cancel_with(circuit: Circuit, *rules: Rule) -> Circuit:
-    """Cancel, and apply further rules in the same sweep, as each opens the way for the other."""
+    Further rules share the sweep, since they and cancellation open the way for each other.
+    """
     sweep = Sweep(circuit, _cancel_links, *rules)
     for operation in sweep.frame:
         if isinstance(operation, Link):

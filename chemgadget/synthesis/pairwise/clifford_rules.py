@@ -5,19 +5,19 @@ link, or one link and a swap.
 """
 
 from chemgadget.gadgets.links import Link, handedness
-from chemgadget.synthesis.pairwise.cancellation import cancel_with
+from chemgadget.synthesis.pairwise.cancellation import cancel
 from chemgadget.synthesis.pairwise.circuit import INVERSE, TURNS, Circuit, clifford_with
 from chemgadget.synthesis.pairwise.sweep import Sweep
 
 
 def merge_links(circuit: Circuit) -> Circuit:
     """Make one link of two that agree at one end."""
-    return cancel_with(circuit, _merge)
+    return cancel(circuit, _merge)
 
 
 def trade_links_for_swaps(circuit: Circuit) -> Circuit:
     """Also make one link of two that agree at neither end. This changes the permutation."""
-    return cancel_with(circuit, _merge, _trade)
+    return cancel(circuit, _merge, _trade)
 
 
 def _merge(sweep: Sweep, link: Link, place: int, earlier: Link) -> bool:

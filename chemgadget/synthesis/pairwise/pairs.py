@@ -5,7 +5,6 @@ that each has alone. Its core then separates the qubits where they clash (Lemma 
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import numpy as np
 
@@ -13,8 +12,11 @@ from chemgadget.gadgets.links import Link, Overlap, fold, halving, separate, str
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.gadgets.strings import count_bits
 from chemgadget.synthesis.pairwise.circuit import Circuit, Operation, Rotation
+from chemgadget.synthesis.pairwise.trees import String, Trees
 
-String = list[int]
+
+# A common letter that goes straight into a clash can change without disturbing any tree.
+ROOTS_PER_CLASH = 2
 
 
 def synthesise_pairs(sequence: GadgetSequence) -> Circuit:
@@ -22,18 +24,19 @@ def synthesise_pairs(sequence: GadgetSequence) -> Circuit:
     sequence = sequence[sequence.strings.weights() > 0]
     angles = iter(sequence.angles)
     operations: list[Operation] = []
-    trees = _Trees()
+    trees = Trees()
+    core: list[Link] = []
     for first, second, expiries in _pairs(sequence):
         overlap = Overlap.of(first, second)
         operations += reversed(trees.prune(first, second))
         old = len(trees.links)
         roots = Overlap(
-            trees.grow(overlap.common, expiries, max(len(overlap.clashes), 1)),
+            trees.grow(overlap.common, expiries, max(ROOTS_PER_CLASH * len(overlap.clashes), 1)),
             trees.grow(overlap.first_only, expiries),
             trees.grow(overlap.second_only, expiries),
             overlap.clashes,
         )
-        core, axes = _core(first, second, roots)
+        core, axes = _core(first, second, roots, core)
         operations += trees.links[old:] + core
         operations += [Rotation(qubit, letter, next(angles)) for qubit, letter in axes]
         operations += reversed(core)
@@ -76,65 +79,26 @@ def _pair_starts(sequence: GadgetSequence) -> np.ndarray:
     return np.array(starts, int)
 
 
-class _Trees:
-    """The links now in place that fold letters into others of the same kind."""
-
-    def __init__(self) -> None:
-        self.links: list[Link] = []
-        self._letters: String = []
-        self._folded: set[int] = set()
-
-    def prune(self, first: String, second: String) -> list[Link]:
-        """Move on to another pair. Remove and return the links that it cannot use."""
-        kept, dropped, broken = [], [], set()
-        for link in self.links:
-            source, letter, target, _ = link
-            # A kept letter must stay on the same qubit, in the same one or two strings as its root.
-            root = first[target] or second[target]
-            fits = root == self._letters[target] and (
-                (first[source], second[source], first[target], second[target])
-                in ((letter, letter, root, root), (letter, 0, root, 0), (0, letter, 0, root))
-            )
-            if fits and source not in broken:
-                kept.append(link)
-            else:
-                dropped.append(link)
-                broken.add(target)
-        self.links = kept
-        self._letters = [one or other for one, other in zip(first, second, strict=True)]
-        self._folded = {link.first for link in kept}
-        return dropped
-
-    def grow(self, qubits: list[int], expiries: list[int], most: int = 1) -> list[int]:
-        """Fold qubits of one kind into at most this many, which are returned.
-
-        Letters that will last longest go deepest, where later pairs need not disturb them.
-        """
-        loose = [qubit for qubit in qubits if qubit not in self._folded]
-        loose.sort(key=lambda qubit: -expiries[qubit])
-        cohorts = [list(cohort) for _, cohort in groupby(loose, expiries.__getitem__)]
-        roots: list[int] = []
-        for cohort in cohorts:
-            steps, roots = halving(cohort + roots, most if cohort is cohorts[-1] else 1)
-            self.links += [fold(*step, self._letters) for step in steps]
-        return roots
-
-
 def _core(
-    first: String, second: String, roots: Overlap
+    first: String, second: String, roots: Overlap, previous: list[Link]
 ) -> tuple[list[Link], list[tuple[int, int]]]:
     """The links that finish what the trees began, and the qubit and letter left of each string."""
     common, first_only, second_only, clashes = roots
-    links = [strip(*step, first, second) for step in zip(common, clashes, strict=False)]
-    ones, others = clashes[:-1:2], clashes[1::2]
-    links += [separate(*two, first, second) for two in zip(ones, others, strict=True)]
+    links = [strip(*step, first, second) for step in _matching(common, clashes, previous)]
+    ones, others = [], []
+    for one, another in zip(clashes[::2], clashes[1::2], strict=False):
+        # Either qubit may go to either string, and one way may cancel with the previous pair.
+        way = separate(another, one, first, second)
+        if way in previous or way.flipped() in previous:
+            one, another = another, one
+        links.append(separate(one, another, first, second))
+        ones.append(one)
+        others.append(another)
     # Both strings keep an odd clash, or else a common root that had no clash to fold into.
     shared = clashes[2 * len(ones) :] if clashes else common
     axes = []
-    for string, other, own in (
-        (first, second, ones + first_only),
-        (second, first, others + second_only),
-    ):
+    sides = (first, second, ones + first_only), (second, first, others + second_only)
+    for string, other, own in sides:
         steps, left = halving(own)
         links += [fold(*step, string) for step in steps]
         if left and shared and clashes:
@@ -144,3 +108,15 @@ def _core(
             links.append(fold(shared[0], left[0], string))
         axes += [(qubit, string[qubit]) for qubit in left or shared if string[qubit]]
     return links, axes
+
+
+def _matching(common: list[int], clashes: list[int], previous: list[Link]) -> list[tuple[int, int]]:
+    """A clash for each common root: the one it met in the previous pair, or else the least busy."""
+    if not clashes:
+        return []
+    met = {a: b for link in previous for a, b in (link.wires, link.wires[::-1]) if b in clashes}
+    targets = {root: met[root] for root in common if root in met}
+    for root in common:
+        if root not in targets:
+            targets[root] = min(clashes, key=list(targets.values()).count)
+    return list(targets.items())

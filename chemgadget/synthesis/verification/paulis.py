@@ -45,11 +45,11 @@ class Clifford:
         self.images: list[Signed] = [
             (string, 1) for bit in bits for string in (Pauli(bit, 0), Pauli(0, bit))
         ]
-        self._is_new = True
+        self._turns: list[Pauli] = []
 
     def pull(self, string: Pauli) -> Signed:
         """C^-1 P C."""
-        if self._is_new:
+        if not self._turns:
             return string, 1
         product, power = IDENTITY, (string.x & string.z).bit_count()
         for part, bits in enumerate(string):
@@ -64,11 +64,17 @@ class Clifford:
     def prepend(self, axis: Pauli, quarter_turns: int) -> None:
         """Put a rotation before all the others."""
         for _ in range(quarter_turns % 4):
-            self._is_new = False
+            self._turns.append(axis)
             for row, (image, sign) in enumerate(self.images):
                 if image.anticommutes(axis):
                     product, power = axis.times(image)
                     self.images[row] = product, sign * (power - 2)  # It becomes i * axis * image.
+
+    def inverse(self) -> "Clifford":
+        inverse = Clifford(len(self.images) // 2)
+        for axis in reversed(self._turns):
+            inverse.prepend(axis, -1)
+        return inverse
 
 
 class Span:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import stim
 
-from chemgadget.gadgets.angles import Angles
+from chemgadget.gadgets.angles import Angle, Angles
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.gadgets.strings import PauliStrings
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
-from chemgadget.synthesis.verification.paulis import Clifford, as_paulis
+from chemgadget.synthesis.verification.paulis import Clifford, Pauli, as_paulis
 from chemgadget.synthesis.verification.rotations import Rotation
 from chemgadget.synthesis.verification.seam import SeamStack
 from chemgadget.synthesis.verification.stack import RotationStack
@@ -30,9 +30,10 @@ class Residue:
     def __init__(self, qubits: int, from_zero: bool = False) -> None:
         self.qubits = qubits
         self.from_zero = from_zero
-        self._rotations: list[Rotation] = []
+        self._rotations: list[tuple[Pauli, Angle]] = []
         self._end = Tracer(qubits)
-        self._undoing = False  # Whether the second of the two circuits has begun.
+        # The second circuit starts at the first thing undone, or else at the last thing applied.
+        self._seam, self._undoing = 0, False
 
     def apply_flips(self, bits: Sequence[int]) -> None:
         flips = [(Gate.X, qubit, NO_QUBIT) for qubit, bit in enumerate(bits) if bit]
@@ -54,46 +55,44 @@ class Residue:
 
     def undo_gates(self, gates: GateList) -> None:
         _require(is_well_formed(gates, self.qubits))
-        self._undoing = True
         if gates.permutes:
             self.apply_clifford(_relabelling(gates.permutation))
         strings, signs = self._end.run(gates.rows[::-1], inverted=True)
         self._record(strings, -signs, gates.angles[::-1])
+        self._undoing = True
 
     def is_identity(self) -> bool:
         """True is a proof. False says only that something is left."""
-        if self.from_zero:
-            return self._cancels(StateStack) or self._cancels(SeamStack)
         # The circuit that was fused or rewritten has to come second, and it may be either.
-        return any(
-            self._cancels(kind, mirrored)
-            for kind in (RotationStack, SeamStack)
-            for mirrored in (False, True)
-        )
+        attempts = [(kind, way) for kind in (RotationStack, SeamStack) for way in (False, True)]
+        if self.from_zero:
+            attempts[0] = StateStack, False
+        return any(self._cancels(kind(self.qubits), mirrored) for kind, mirrored in attempts)
 
     def _record(self, strings: PauliStrings, signs: np.ndarray, angles: Angles) -> None:
-        for string, angle in zip(as_paulis(strings), angles.scaled(signs), strict=True):
-            self._rotations.append(Rotation.of(string, *angle, self._undoing))
+        if not self._undoing:
+            self._seam = len(self._rotations)
+        self._rotations += zip(as_paulis(strings), angles.scaled(signs), strict=True)
 
-    def _cancels(self, kind: type[RotationStack], mirrored: bool = False) -> bool:
-        """Whether the rotations, or their inverse, reduce to the Clifford that is needed."""
-        stack = kind(self.qubits)
-        for count, rotation in enumerate(self._rotations[:: -1 if mirrored else 1]):
+    def _cancels(self, stack: RotationStack, mirrored: bool) -> bool:
+        """Reduce the rotations, or their inverse, and see whether that undoes the Clifford."""
+        places = range(len(self._rotations))
+        for count, place in enumerate(reversed(places) if mirrored else places):
             if count % _ROTATIONS_PER_REPORT == 0:
-                report("Verifying", count / len(self._rotations))
-            if mirrored:
-                rotation = rotation.about(rotation.string, -1)._replace(undone=not rotation.undone)
-            stack.push(rotation)
+                report("Verifying", count / len(places))
+            string, angle = self._rotations[place]
+            rotation = Rotation.of(string, *angle, undone=(place >= self._seam) != mirrored)
+            stack.push(rotation.about(string, -1) if mirrored else rotation)
             if stack.is_hopeless():
                 return False
         if stack.rotations:
             return False
+        return self._is_trivial_after(stack.clifford.inverse() if mirrored else stack.clifford)
+
+    def _is_trivial_after(self, clifford: Clifford) -> bool:
         strings, signs = self._end.images()
-        end = list(zip(as_paulis(strings), signs.tolist(), strict=True))
-        if mirrored:
-            return stack.clifford.images == end
-        pulled = [(*stack.clifford.pull(string), sign) for string, sign in end]
-        images = [(string, gained * sign) for string, gained, sign in pulled]
+        pulled = zip(map(clifford.pull, as_paulis(strings)), signs.tolist(), strict=True)
+        images = [(string, gained * sign) for (string, gained), sign in pulled]
         if self.from_zero:
             return all(sign == 1 and not string.x for string, sign in images[1::2])
         return images == Clifford(self.qubits).images

@@ -15,7 +15,7 @@ from chemgadget.synthesis.verification.subgroup import Subgroup
 
 # A product is compared with an absolute tolerance, so only angles at least this far from Clifford
 # take part: even the commutator of two of them is well above the largest error allowed.
-SMALLEST_ANGLE = 1e-5
+SMALLEST_ANGLE = 5e-5
 ERROR_PER_ROTATION, LARGEST_ERROR = 2e-14, 5e-12
 
 # Bounds on the search. Passing one can lose a proof, but never make one.
