@@ -14,7 +14,6 @@ from chemgadget.gadgets.strings import count_bits
 from chemgadget.synthesis.pairwise.circuit import Circuit, Operation, Rotation
 from chemgadget.synthesis.pairwise.trees import String, Trees
 
-
 # A common letter that goes straight into a clash can change without disturbing any tree.
 ROOTS_PER_CLASH = 2
 
