@@ -1,6 +1,7 @@
 """Cluster amplitudes from classical methods: MP2 and CCSD, for any spin."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ def ccsd(problem: ElectronicProblem) -> Amplitudes:
     field.mo_coeff = np.array([identity, identity])
     field.mo_occ = 1.0 * (np.arange(problem.orbitals) < np.array(problem.electrons)[:, None])
     solver = cc.uccsd.UCCSD(field).set(max_cycle=CCSD_CYCLES, conv_tol_normt=1e-7)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         solver.kernel()
     if not solver.converged:
         raise InputError(f"CCSD did not converge in {CCSD_CYCLES} cycles: start from mp2 instead")

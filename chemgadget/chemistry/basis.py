@@ -16,6 +16,9 @@ _NAME = re.compile(r"(unc-?)?([\w+*(), -]{1,60})(@(?:\d+[a-z])+)?", re.ASCII)
 # PySCF reads 6-31g(d as 6-31g, and ignores whatever follows the bracket.
 _POPLE = re.compile(r"(321|431|631|6311)\+{0,2}g(\*{0,2}|s{1,2}|\((\d?[pdf])+(,(\d?[pdf])+)?\))")
 
+_FAMILY = re.compile(r"ccecp(he|reg|28|36)?|bfd")
+_POTENTIALS = {"qavgvszps": "ecpqvszp"} | {f"ccpwcv{n}zpp": f"ccpv{n}zpp" for n in "dtq5"}
+
 
 def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Each element's functions, and the core potentials that the basis was made for."""
@@ -48,8 +51,11 @@ def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], d
 
 
 def _core_potential(name: str, element: str) -> Any:
-    """PySCF keeps a potential in the file of its basis, or in one of several."""
-    files = gto.basis.ALIAS.get(name.rstrip("-"), ())
+    """PySCF keeps a potential in a file of its basis, or under the name of the family."""
+    name = name.rstrip("-")
+    if family := _FAMILY.match(name):
+        name = family[0]
+    files = gto.basis.ALIAS.get(_POTENTIALS.get(name, name), ())
     for file in [files] if isinstance(files, str) else files:
         path = Path(gto.basis.__file__).parent / file
         try:

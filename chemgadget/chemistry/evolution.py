@@ -10,7 +10,7 @@ from chemgadget.chemistry.arguments import finite_number, whole_number
 from chemgadget.chemistry.encoding import Encoding
 from chemgadget.chemistry.hamiltonian import pauli_terms
 from chemgadget.chemistry.problem import ElectronicProblem
-from chemgadget.circuits.sources import as_gadgets
+from chemgadget.circuits.sources import Gadgets, load
 from chemgadget.errors import InputError
 from chemgadget.gadgets.fusion import fuse
 from chemgadget.gadgets.sequence import GadgetSequence, require_length
@@ -69,4 +69,10 @@ def _given_terms(hamiltonian: Any) -> GadgetSequence:
         raise InputError(
             f"{hamiltonian} is not a .paulis file: for a molecule, pass it to load_molecule first"
         )
-    return as_gadgets(hamiltonian)
+    loaded = load(hamiltonian)
+    if not isinstance(loaded, Gadgets) or loaded.target.reference is not None:
+        raise InputError(
+            f"this {type(hamiltonian).__name__} is not a Hamiltonian: "
+            "give an electronic problem or a sum of Pauli strings"
+        )
+    return loaded.target.sequence

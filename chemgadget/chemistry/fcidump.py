@@ -103,7 +103,7 @@ class _Records:
             last = self.first_line + self.text.rstrip().count("\n")
             raise InputError(
                 f"{self.name}, line {last}: the file ends with no {missing}; "
-                "it seems cut short, so export it again"
+                "export it again if it was cut short, or else add that line with the value 0"
             )
 
         p, q, r, s = indices.astype(np.int64).T - 1

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from pyscf import gto, scf
 
-from chemgadget.chemistry.geometry import Geometry, parse_geometry, read_atoms
+from chemgadget.chemistry.geometry import Geometry, core_size, parse_geometry, read_atoms
+from chemgadget.chemistry.orbitals import System
 from chemgadget.chemistry.tables import Table, packed_system, require_table_size
 from chemgadget.errors import InputError
 
@@ -39,8 +40,9 @@ def molecular_data_geometry(data: Any) -> Geometry:
 
 def molecular_data_table(data: Any) -> Table:
     two_body = np.asarray(data.two_body_integrals).transpose(0, 3, 1, 2)
-    table = _table(data.nuclear_repulsion, np.asarray(data.one_body_integrals), two_body)
-    return table._replace(electrons=int(data.n_electrons), spin=int(data.multiplicity) - 1)
+    system = _system(data.nuclear_repulsion, np.asarray(data.one_body_integrals), two_body)
+    core = sum(map(core_size, data.protons)) if hasattr(data, "protons") else None
+    return Table(system, int(data.n_electrons), int(data.multiplicity) - 1, core)
 
 
 def interaction_table(operator: Any) -> Table:
@@ -64,10 +66,10 @@ def interaction_table(operator: Any) -> Table:
             "the operator treats the two spins differently: "
             "build it from restricted orbitals, with alpha and beta interleaved"
         )
-    return _table(operator.constant, one_body[up, up], mixed.transpose(0, 3, 1, 2))
+    return Table(_system(operator.constant, one_body[up, up], mixed.transpose(0, 3, 1, 2)))
 
 
-def _table(constant: complex, h: np.ndarray, g: np.ndarray) -> Table:
+def _system(constant: complex, h: np.ndarray, g: np.ndarray) -> System:
     require_table_size(len(h), "the integrals")
     if not all(
         np.isfinite(part).all() and _agree(part, np.real(part)) for part in (constant, h, g)
@@ -75,9 +77,7 @@ def _table(constant: complex, h: np.ndarray, g: np.ndarray) -> Table:
         raise InputError("an integral is complex, NaN or infinite: give finite real ones")
     if not (_agree(h, h.T) and _agree(g, g.swapaxes(0, 1)) and _agree(g, g.transpose(2, 3, 0, 1))):
         raise InputError("the integrals lack the symmetry of real orbitals: check the index order")
-    return Table(
-        packed_system(constant.real, h.real.astype(float), g.real.astype(float, order="C"))
-    )
+    return packed_system(constant.real, h.real.astype(float), g.real.astype(float, order="C"))
 
 
 def _agree(first: Any, second: Any) -> bool:

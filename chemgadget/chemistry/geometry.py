@@ -20,6 +20,8 @@ MAX_ATOMS = 500
 CLOSEST, FARTHEST = 0.05, 1e5
 
 _LABEL = re.compile(r"([A-Za-z]{1,2})(?:[\d_(:-][\w()']*)?", re.ASCII)
+_PROTEIN_NAME = re.compile(r"(C[ADE]|H[EG]|N[DEH]|OG|SG)[0-9]*")
+_NOBLE_GASES = (2, 10, 18, 36, 54, 86)
 _ISOTOPES = {"D": "H", "T": "H"}
 
 
@@ -64,6 +66,8 @@ def read_atoms(atoms: Sequence[tuple[str, Sequence[str]]], unit: str) -> Geometr
         rows.append([parse_number(word.replace("*^", "e"), where) for word in words[1:4]])
         if max(map(abs, rows[-1])) > FARTHEST:
             raise InputError(f"{where}: a coordinate is past {FARTHEST:g}; check it and its unit")
+    if "C" in elements:
+        _refuse_protein_names(atoms)
     positions = np.array(rows) * ANGSTROMS[unit]
     if clashes := KDTree(positions).query_pairs(CLOSEST):
         first, second = min(clashes)
@@ -74,12 +78,27 @@ def read_atoms(atoms: Sequence[tuple[str, Sequence[str]]], unit: str) -> Geometr
     return Geometry(tuple(elements), positions)
 
 
+def _refuse_protein_names(atoms: Sequence[tuple[str, Sequence[str]]]) -> None:
+    """Beside carbon, CA may be an alpha carbon as well as calcium."""
+    for where, (label, *_) in atoms:
+        if _PROTEIN_NAME.fullmatch(label):
+            raise InputError(
+                f"{where}: {label!r} may be an element or a protein's atom name; "
+                f"write {element(label)} or {label[0]}"
+            )
+
+
 def element(label: str) -> str | None:
     """The element meant by a symbol in any case, a label such as H1, or an atomic number."""
     if re.fullmatch(r"[0-9]{1,3}", label):
         return ELEMENTS[int(label)] if 0 < int(label) < len(ELEMENTS) else None
     symbol = parts[1].capitalize() if (parts := _LABEL.fullmatch(label)) else ""
     return symbol if symbol in ELEMENTS[1:] else _ISOTOPES.get(symbol)
+
+
+def core_size(protons: int) -> int:
+    """The orbitals in the noble-gas core of an element."""
+    return max((gas for gas in _NOBLE_GASES if gas < protons), default=0) // 2
 
 
 def split_fields(line: str) -> list[str]:

@@ -14,6 +14,7 @@ from chemgadget.chemistry.arguments import whole_number
 from chemgadget.chemistry.bundled import bundled_molecules
 from chemgadget.chemistry.fcidump import is_fcidump, parse_fcidump
 from chemgadget.chemistry.geometry import ANGSTROMS, Geometry, parse_geometry
+from chemgadget.chemistry.mean_field import converge
 from chemgadget.chemistry.problem import ElectronicProblem, split_electrons
 from chemgadget.chemistry.tables import Table
 from chemgadget.chemistry.xyz import parse_xyz
@@ -61,7 +62,9 @@ def load_molecule(
     found = _read(source, options)
     if isinstance(found, Table):
         if freeze_core:
-            raise InputError("integrals alone do not show the core: choose an active space instead")
+            if found.core is None:
+                raise InputError("integrals do not show the core: choose an active space instead")
+            space = replace(space, core=found.core)
         return space.problem(found.orbitals(electrons, spin))
 
     molecule = found if isinstance(found, gto.Mole) else found.mol
@@ -71,7 +74,7 @@ def load_molecule(
     if found is not molecule:
         return space.problem(hartree_fock.orbitals_of(found))
     space.choose(molecule.nao, split_electrons(molecule.nelectron, molecule.spin, molecule.nao))
-    return space.problem(hartree_fock.solve(molecule))
+    return space.problem(hartree_fock.orbitals_of(converge(molecule)))
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,8 @@ def _read(source: Any, options: _Options) -> Table | gto.Mole | scf.hf.SCF:
         options.allow("a Mole, which has its own")
         if not source.natm:
             raise InputError("this Mole has no atoms yet: set them and call its build()")
-        return source
+        # Turning every spin over changes nothing.
+        return source.copy().set(spin=abs(source.spin))
     if isinstance(source, scf.hf.SCF):
         options.allow("a mean field, which has its own")
         foreign.require_restricted(source)

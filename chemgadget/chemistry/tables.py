@@ -16,11 +16,12 @@ _IMPROVEMENT = 1e-9
 
 
 class Table(NamedTuple):
-    """A system over orthonormal orbitals, with its electrons and 2S where the source gives them."""
+    """A system over orthonormal orbitals, with its electrons, 2S and core orbitals if known."""
 
     system: System
     electrons: int | None = None
     spin: int | None = None
+    core: int | None = None
 
     def orbitals(self, electrons: int | None, spin: int | None) -> Orbitals:
         """The table's own orbitals, sorted around their lowest determinant."""

@@ -3,7 +3,9 @@
 import re
 from typing import NamedTuple
 
-from chemgadget.chemistry.geometry import ELEMENTS, Geometry, element, read_atoms, split_fields
+from pyscf.data.elements import ELEMENTS
+
+from chemgadget.chemistry.geometry import Geometry, element, read_atoms, split_fields
 from chemgadget.chemistry.xyz_comment import Comment
 from chemgadget.errors import InputError
 
