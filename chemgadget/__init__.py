@@ -25,6 +25,12 @@ _HOMES = {
     "qubit_hamiltonian": "chemistry.hamiltonian",
     "trotterise": "chemistry.evolution",
     "optimise": "pipeline",
+    "VqeResult": "vqe.result",
+    "estimate_energy": "vqe.sampling",
+    "load_result": "vqe.result",
+    "run_adapt_vqe": "vqe.adapt",
+    "run_vqe": "vqe.runner",
+    "scan": "vqe.scan",
 }
 
 __all__ = sorted(_HOMES)

@@ -10,6 +10,7 @@ from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 from chemgadget.synthesis.isolated import isolated_count, ladder, tree
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network import network
+from chemgadget.synthesis.pairwise import pairwise
 from chemgadget.synthesis.stabilisers import fuse_on_state
 
 
@@ -27,6 +28,10 @@ def _ladder(target: Target, options: Options) -> GateList:
 
 def _tree(target: Target, options: Options) -> GateList:
     return _completed(tree(fuse(target.sequence)), target, options)
+
+
+def _pairwise(target: Target, options: Options) -> GateList:
+    return _completed(pairwise(target.sequence, options.allow_permutation), target, options)
 
 
 def _network(target: Target, options: Options) -> GateList:
@@ -69,5 +74,6 @@ def _completed(gates: GateList, target: Target, options: Options) -> GateList:
 STRATEGIES: dict[str, Callable[[Target, Options], GateList]] = {
     "ladder": _ladder,
     "tree": _tree,
+    "pairwise": _pairwise,
     "network": _network,
 }

@@ -1,0 +1,1 @@
+"""The paper's table and a second suite, measured beside other compilers."""

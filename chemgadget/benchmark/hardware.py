@@ -1,0 +1,20 @@
+"""What a measurement ran on."""
+
+import os
+import platform
+import re
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+
+def describe_hardware(*packages: str) -> str:
+    """One line: the processor, Python, and the versions of those `packages` that are installed."""
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        processor = re.findall(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text())[0]
+    parts = [f"{processor}, {os.cpu_count()} cores", f"Python {platform.python_version()}"]
+    for package in ("chemgadget", *packages):
+        with suppress(PackageNotFoundError):
+            parts.append(f"{package} {version(package)}")
+    return ", ".join(parts)
