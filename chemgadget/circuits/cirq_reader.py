@@ -56,6 +56,14 @@ def require_operations(count: int) -> None:
         )
 
 
+def unrolled_length(operation: cirq.Operation) -> int:
+    """How many operations this is once its sub-circuits are written out."""
+    inner = operation.untagged
+    if not isinstance(inner, cirq.CircuitOperation) or not isinstance(inner.repetitions, int):
+        return 1
+    return abs(inner.repetitions) * sum(map(unrolled_length, inner.circuit.all_operations()))
+
+
 def keep_all(operations: Iterable[cirq.Operation], qubits: Sequence[cirq.Qid]) -> list[Kept]:
     wires = {qubit: wire for wire, qubit in enumerate(qubits)}
     # By identity, since Cirq's equality of gates forgives rounding. Holding the gate pins its id.

@@ -97,7 +97,7 @@ def _require_inert(cirq_type: str, fields: dict[str, Any]) -> None:
     if cirq_type == "sympy.Pow":
         # sympy never writes such a power, and would work it out to the last digit.
         base, exponent = map(sympy.sympify, fields["args"])
-        if exponent.is_number and abs(exponent) > 1 and base.as_coeff_Mul()[0] != 1:
+        if exponent.is_Number and abs(exponent) > 1 and base.as_coeff_Mul()[0] != 1:
             raise ValueError("it has a power of a number that is not worked out")
 
 

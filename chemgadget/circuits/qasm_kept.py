@@ -8,7 +8,7 @@ import cirq
 import sympy
 from cirq.circuits.qasm_output import QasmUGate
 
-from chemgadget.circuits.cirq_reader import keep_all
+from chemgadget.circuits.cirq_reader import keep_all, require_operations, unrolled_length
 from chemgadget.circuits.cirq_writer import bound_operation
 from chemgadget.circuits.program import BARRIER, Kept, Program, gate_list
 from chemgadget.circuits.qasm_gates import QELIB
@@ -165,6 +165,7 @@ def _call(name: str, *half_turns: float) -> str:
 
 
 def _decomposed(operation: cirq.Operation) -> Sequence[cirq.Operation]:
+    require_operations(unrolled_length(operation))
     parts = cirq.decompose_once(operation, None)
     if parts is not None:
         return parts

@@ -8,8 +8,11 @@ from chemgadget.gadgets.strings import label_fault
 
 def read_paulis(path: FilePath) -> GadgetSequence:
     """Read a file's lines in order, each number as an angle."""
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{path} is empty: give it a line like XZYI 0.25 for each term")
     terms: list[tuple[str, float]] = []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    for number, line in enumerate(text.split("\n"), start=1):
         words = line.partition("#")[0].split()
         if not words:
             continue
@@ -30,6 +33,6 @@ def format_paulis(sequence: GadgetSequence, comment: str = "") -> str:
         raise InputError("a .paulis file holds numbers only: bind the parameters, or write .json")
     lines = [f"# {line}" for line in comment.splitlines()]
     lines += [f"{label} {angle!r}" for label, angle in sequence]
-    if not len(sequence) and sequence.qubits:
-        lines.append(f"{'I' * sequence.qubits} 0.0")  # Only labels record the width.
+    if not len(sequence):  # Only labels record the width.
+        lines.append(f"{'I' * sequence.qubits} 0.0" if sequence.qubits else "# No qubits")
     return "".join(f"{line}\n" for line in lines)

@@ -56,6 +56,11 @@ def test_a_bad_line_is_named(line, cause, tmp_path):
         read(tmp_path, f"ZZ 1\n{line}\n")
 
 
+def test_a_blank_file_is_taken_for_a_failed_export(tmp_path):
+    with pytest.raises(InputError, match="is empty"):
+        read(tmp_path, "\n")
+
+
 def test_symbols_cannot_be_written():
     with pytest.raises(InputError, match="numbers only"):
         format_paulis(GadgetSequence.from_terms([("X", "theta")]))

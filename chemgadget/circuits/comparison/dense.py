@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import cirq
 import numpy as np
 
-from chemgadget.circuits.cirq_reader import parameter_names
+from chemgadget.circuits.cirq_reader import parameter_names, unrolled_length
 from chemgadget.circuits.cirq_writer import bound_operation, to_circuit
 from chemgadget.circuits.comparison.alignment import on_line
 from chemgadget.circuits.comparison.stand_ins import StandIns
@@ -75,14 +75,7 @@ def _has_no_matrix(kept: Kept) -> bool:
 
 
 def _length(part: GateList | Kept) -> int:
-    return len(part) if isinstance(part, GateList) else _unrolled_length(part.operation)
-
-
-def _unrolled_length(operation: cirq.Operation) -> int:
-    inner = operation.untagged
-    if not isinstance(inner, cirq.CircuitOperation) or not isinstance(inner.repetitions, int):
-        return 1
-    return abs(inner.repetitions) * sum(map(_unrolled_length, inner.circuit.all_operations()))
+    return len(part) if isinstance(part, GateList) else unrolled_length(part.operation)
 
 
 def _random_state(rng: np.random.Generator, size: int) -> np.ndarray:
