@@ -1,0 +1,1 @@
+"""The variational quantum eigensolver: optimising an ansatz, measuring it, and keeping results."""

@@ -1,0 +1,75 @@
+"""An ansatz as plain data: integrals and excitations, and no recipe whose outcome could change.
+
+A symmetric matrix is stored as its lower triangle, row by row. (pq|rs) is a symmetric matrix over
+the orbital pairs of such a triangle.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from chemgadget.chemistry.ansatz import Ansatz
+from chemgadget.chemistry.arguments import finite_number, whole_numbers
+from chemgadget.chemistry.encoding import Encoding
+from chemgadget.chemistry.excitations import checked, within_limit
+from chemgadget.chemistry.problem import ElectronicProblem, Integrals
+from chemgadget.chemistry.starting_values import STARTS
+from chemgadget.errors import require_choice
+from chemgadget.vqe.documents import typed
+
+
+def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
+    problem, encoding = ansatz.problem, ansatz.encoding
+    p, q = np.tril_indices(problem.orbitals)
+    return {
+        "mapping": encoding.mapping,
+        "spin_order": encoding.spin_order,
+        "symmetry": bool(encoding.symmetry),
+        "taper": bool(encoding.taper),
+        "start": ansatz.start,
+        "excitations": [excitation._asdict() for excitation in ansatz.excitations],
+        "electrons": problem.electrons,
+        "irreps": problem.irreps,
+        "hf_energy": problem.hf_energy,
+        "constant": problem.constant,
+        "one_body": problem.one_body[p, q],
+        "two_body": problem.two_body[p, q][:, p, q][np.tril_indices(len(p))],
+    }
+
+
+def ansatz_from_record(record: Mapping[str, Any]) -> Ansatz:
+    switches = typed(record["symmetry"], bool), typed(record["taper"], bool)
+    encoding = Encoding(_problem(record), record["mapping"], record["spin_order"], *switches)
+    require_choice("start", record["start"], STARTS)
+    excitations = (
+        checked(encoding, [entry[key] for key in ("sources", "targets", "parameter", "factor")])
+        for entry in typed(record["excitations"], list)
+    )
+    return Ansatz(encoding, tuple(within_limit(excitations)), record["start"])
+
+
+def _problem(record: Mapping[str, Any]) -> ElectronicProblem:
+    irreps = whole_numbers("irreps", record["irreps"])
+    alpha, beta = whole_numbers("electrons", record["electrons"])
+    if not max(beta, 1) <= alpha <= len(irreps):
+        raise ValueError("the electrons do not fit the orbitals")
+    one_body = _symmetric(record["one_body"], len(irreps))
+    pairs = _triangle_places(len(irreps))
+    two_body = _symmetric(record["two_body"], pairs.max() + 1)[pairs[:, :, None, None], pairs]
+    integrals = Integrals(finite_number("constant", record["constant"]), one_body, two_body)
+    hf_energy = finite_number("hf_energy", record["hf_energy"])
+    return ElectronicProblem((alpha, beta), irreps, hf_energy, lambda: integrals)
+
+
+def _symmetric(triangle: object, size: int) -> np.ndarray:
+    numbers = np.array(triangle, float)
+    if numbers.shape != (size * (size + 1) // 2,) or not np.isfinite(numbers).all():
+        raise ValueError("the integrals do not fit the orbitals")
+    return numbers[_triangle_places(size)]
+
+
+def _triangle_places(size: int) -> np.ndarray:
+    """Where each entry of a symmetric matrix stands in its triangle."""
+    smaller, larger = np.sort(np.indices((size, size)), axis=0)
+    return larger * (larger + 1) // 2 + smaller

@@ -1,0 +1,146 @@
+"""The determinants that an ansatz can reach, and how fermionic operators move between them.
+
+A determinant is an alpha string and a beta string, each a mask of occupied orbitals. Strings fall
+into blocks by their irrep, numbered so that only strings of the same block make a determinant of
+the reference's symmetry. Its amplitude lies at the sum of the two strings' offsets.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+from math import comb
+from operator import xor
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.errors import InputError
+
+BLOCKS = 8  # The irreps of D2h, the largest abelian point group.
+
+MAX_ORBITALS = 63  # A string is one signed integer.
+MAX_STRINGS = 100_000
+MAX_DETERMINANTS = 4_000_000
+
+# How many (move, string) pairs are tried at once, to bound the memory.
+_BATCH = 1 << 22
+
+# Ladder operators on one spin's orbitals, first to last: annihilations, then as many creations.
+Move = tuple[int, ...]
+
+
+class Hops(NamedTuple):
+    """Move number `moves[k]` takes string `origins[k]` to `signs[k]` times string `targets[k]`."""
+
+    moves: np.ndarray
+    origins: np.ndarray
+    targets: np.ndarray
+    signs: np.ndarray
+
+
+class Strings(NamedTuple):
+    """The strings of one spin, sorted by block."""
+
+    masks: np.ndarray
+    blocks: np.ndarray
+    offsets: np.ndarray
+
+    def hops(self, moves: Sequence[Move]) -> Hops:
+        """All that these moves do, sorted by move and then by origin."""
+        rules = np.array([_rule(move) for move in moves], np.int64).reshape(-1, 5)
+        watched, required, flipped, crossed, swaps = rules.T
+        batch = _BATCH // len(self.masks)
+        applies = [
+            np.argwhere(self.masks & watched[k : k + batch, None] == required[k : k + batch, None])
+            + np.array([k, 0])
+            for k in range(0, max(len(moves), 1), batch)
+        ]
+        numbers, origins = np.concatenate(applies).T
+        masks, order = self.masks[origins], np.argsort(self.masks)
+        targets = order[np.searchsorted(self.masks[order], masks ^ flipped[numbers])]
+        is_odd = (np.bitwise_count(masks & crossed[numbers]) + swaps[numbers]) % 2
+        return Hops(numbers, origins, targets, 1.0 - 2 * is_odd)
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """`irreps` labels the orbitals, `reference` is the place of the Hartree-Fock determinant."""
+
+    irreps: np.ndarray
+    alpha: Strings
+    beta: Strings
+    size: int
+    reference: int
+
+    @classmethod
+    def of(cls, problem: ElectronicProblem, excited: Iterable[Sequence[int]]) -> Self:
+        """The sector that is closed under excitations, each given by the orbitals it involves."""
+        if problem.orbitals > MAX_ORBITALS:
+            raise _too_large(problem.orbitals, "orbitals", MAX_ORBITALS)
+        strings = max(comb(problem.orbitals, filled) for filled in problem.electrons)
+        if strings > MAX_STRINGS:
+            raise _too_large(strings, "arrangements of one spin", MAX_STRINGS)
+        irreps = _conserved_irreps(problem.irreps, excited)
+        (alpha, alpha_blocks), (beta, beta_blocks) = (
+            _sorted_strings(irreps, filled) for filled in problem.electrons
+        )
+        widths = np.bincount(beta_blocks, minlength=BLOCKS)
+        row_ends = np.cumsum(widths[alpha_blocks])
+        if row_ends[-1] > MAX_DETERMINANTS:
+            raise _too_large(row_ends[-1], "determinants", MAX_DETERMINANTS)
+        rows = row_ends - widths[alpha_blocks]
+        columns = np.arange(len(beta)) - (np.cumsum(widths) - widths)[beta_blocks]
+        return cls(
+            irreps,
+            Strings(alpha, alpha_blocks, rows.astype(np.uint32)),
+            Strings(beta, beta_blocks, columns.astype(np.uint32)),
+            size=int(row_ends[-1]),
+            reference=int(rows[alpha.argmin()] + columns[beta.argmin()]),
+        )
+
+
+def run_starts(sorted_keys: np.ndarray, rows: int) -> np.ndarray:
+    """For keys row * BLOCKS + block: where each key's run starts, and then where the last ends."""
+    return np.searchsorted(sorted_keys, np.arange(rows * BLOCKS + 1)).astype(np.uint32)
+
+
+def _conserved_irreps(irreps: Sequence[int], excited: Iterable[Sequence[int]]) -> np.ndarray:
+    """Merge the irreps that an excitation mixes, which leaves the subgroup that all conserve."""
+    labels = [int(irrep) % BLOCKS for irrep in irreps]
+    for orbitals in excited:
+        if broken := reduce(xor, (labels[orbital] for orbital in orbitals)):
+            labels = [min(label, label ^ broken) for label in labels]
+    return np.array(labels)
+
+
+def _sorted_strings(irreps: np.ndarray, filled: int) -> tuple[np.ndarray, np.ndarray]:
+    """Masks and their blocks. A block is the irrep relative to that of the reference's string."""
+    occupied = np.array(list(combinations(range(len(irreps)), filled)), np.int64)
+    products = np.bitwise_xor.reduce(irreps[occupied], axis=1)
+    blocks = products ^ products[0]
+    order = np.argsort(blocks, kind="stable")
+    return (1 << occupied).sum(axis=1)[order], blocks[order]
+
+
+def _rule(move: Move) -> tuple[int, int, int, int, int]:
+    """The bits that a move looks at, their values, those it flips, and its sign.
+
+    The sign is the parity of the string's `crossed` bits, plus `swaps`.
+    """
+    watched = flipped = crossed = swaps = 0
+    for orbital in move:
+        bit = 1 << orbital
+        swaps += (flipped & (bit - 1)).bit_count()
+        watched |= bit
+        flipped ^= bit
+        crossed ^= bit - 1
+    required = sum(1 << orbital for orbital in move[: len(move) // 2])
+    return watched, required, flipped, crossed, swaps
+
+
+def _too_large(count: int, what: str, limit: int) -> InputError:
+    return InputError(
+        f"{count:,} {what} is past the limit of {limit:,} for a VQE: choose a smaller active space"
+    )

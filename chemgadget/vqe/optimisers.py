@@ -1,0 +1,157 @@
+"""Minimising the energy: SciPy's methods on the exact evaluator, and SPSA on sampled energies.
+
+All of them work on parameters scaled by their estimated curvature. A core excitation is a hundred
+times stiffer than a valence one, and scaling that away saves most of the iterations.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from chemgadget.chemistry.arguments import finite_number, whole_number
+from chemgadget.errors import InputError, require_choice
+from chemgadget.progress import report
+from chemgadget.vqe.evaluator import Evaluator
+
+# SciPy's own stopping tests are turned off, so that one criterion holds for every method.
+_SCIPY_OPTIONS: dict[str, dict[str, Any]] = {
+    "l-bfgs-b": {"ftol": 0, "gtol": 0, "maxcor": 30, "maxfun": np.inf},
+    "bfgs": {"gtol": 0},
+    "cg": {"gtol": 0},
+    "slsqp": {"ftol": 1e-16},
+    "cobyla": {"rhobeg": 0.05, "tol": 1e-10},
+}
+OPTIMISERS = (*_SCIPY_OPTIONS, "spsa")
+
+ITERATIONS, SPSA_ITERATIONS = 2000, 200
+TOLERANCE = 1e-10
+
+# The length of SPSA's probes and of its longest step, in scaled units: about 0.2 radians.
+_SPSA_REACH = 0.3
+_SPSA_SHRINKING = 0.101  # The usual exponent, just above the least that converges.
+
+
+class Minimum(NamedTuple):
+    """`history` has the energy at the start, and then after each iteration."""
+
+    values: np.ndarray
+    energy: float
+    history: tuple[float, ...]
+    energy_to_gain: float
+
+
+@dataclass(frozen=True)
+class Search:
+    """The options of a minimisation. None stands for the optimiser's default."""
+
+    optimiser: str = "l-bfgs-b"
+    max_iterations: int | None = None
+    tolerance: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("optimiser", self.optimiser, OPTIMISERS)
+        if self.max_iterations is not None:
+            whole_number("max_iterations", self.max_iterations, 0)
+        if self.tolerance is not None and finite_number("tolerance", self.tolerance) <= 0:
+            raise InputError(f"tolerance is {self.tolerance}: give an energy such as 1e-8 hartree")
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.optimiser == "spsa"
+
+    @property
+    def iterations(self) -> int:
+        default = SPSA_ITERATIONS if self.is_sampled else ITERATIONS
+        return default if self.max_iterations is None else self.max_iterations
+
+    def require_exact(self, task: str) -> None:
+        if self.is_sampled:
+            raise InputError(f"{task} uses exact energies: choose an optimiser other than spsa")
+
+    def shortfall(self, minimum: Minimum, noise: float = 0.0) -> str | None:
+        """Why `minimum` has not converged, if so. Sampling cannot resolve less than its noise."""
+        tolerance = self.tolerance or max(TOLERANCE, noise)
+        if minimum.energy_to_gain <= tolerance:
+            return None
+        return (
+            f"not converged after {len(minimum.history) - 1} iterations: the gradient promises "
+            f"another {minimum.energy_to_gain:.1e} Ha, and the tolerance is {tolerance:.1e}; "
+            "allow more iterations, or loosen the tolerance"
+        )
+
+
+class _Finished(Exception):
+    """Leaves SciPy's loop."""
+
+
+def minimise(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum:
+    """Descend from `start` with exact energies, and return the lowest point that was seen."""
+    scales, tolerance = np.sqrt(evaluator.curvatures), search.tolerance or TOLERANCE
+    best = _assessed(evaluator, start)[0]
+    history = [best.energy]
+
+    def objective(scaled: np.ndarray) -> tuple[float, np.ndarray]:
+        nonlocal best
+        point, gradient = _assessed(evaluator, scaled / scales)
+        if point.energy <= best.energy:
+            best = point
+        if best.energy_to_gain <= tolerance:
+            raise _Finished
+        return point.energy, gradient / scales
+
+    def iterated(_: np.ndarray) -> None:
+        if len(history) == search.iterations:
+            raise _Finished
+        history.append(best.energy)
+        report(f"Optimising: iteration {len(history) - 1}, {best.energy:.8f} Ha")
+
+    if search.iterations and best.energy_to_gain > tolerance:
+        uses_gradient = search.optimiser != "cobyla"
+        with suppress(_Finished):
+            minimize(
+                objective if uses_gradient else lambda scaled: objective(scaled)[0],
+                start * scales,
+                method=search.optimiser,
+                jac=uses_gradient,
+                callback=iterated,
+                options={"maxiter": 2**30, **_SCIPY_OPTIONS[search.optimiser]},
+            )
+        history.append(best.energy)
+    return best._replace(history=tuple(history))
+
+
+def spsa(
+    evaluator: Evaluator,
+    start: np.ndarray,
+    search: Search,
+    measure: Callable[[np.ndarray], float],
+    rng: np.random.Generator,
+) -> Minimum:
+    """Descend on two measured energies an iteration, either side along a random direction.
+
+    The evaluator gives the scales and judges the end point; its energies do not steer.
+    """
+    scales, size = np.sqrt(evaluator.curvatures), len(start)
+    values, history = start, [measure(start)]
+    for iteration in range(search.iterations if size else 0):
+        report(f"SPSA: {history[-1]:.6f} Ha", iteration / search.iterations)
+        direction = rng.choice([-1.0, 1.0], size) / np.sqrt(size) / scales
+        reach = _SPSA_REACH / (iteration + 1) ** _SPSA_SHRINKING
+        ahead, behind = measure(values + reach * direction), measure(values - reach * direction)
+        # A full Newton step at first, then ever shorter ones, which average the noise away.
+        stride = (ahead - behind) / (2 * reach) / (1 + iteration / (2 * size))
+        values = values - np.clip(stride, -_SPSA_REACH, _SPSA_REACH) * direction
+        # The two probes lie above their midpoint by what a unit curvature adds.
+        history.append((ahead + behind - reach**2) / 2)
+    return _assessed(evaluator, values)[0]._replace(history=tuple(history))
+
+
+def _assessed(evaluator: Evaluator, values: np.ndarray) -> tuple[Minimum, np.ndarray]:
+    """A point, with what a Newton step from it would gain; and its gradient."""
+    energy, gradient = evaluator.energy_and_gradient(values)
+    gain = float(gradient @ (gradient / evaluator.curvatures)) / 2
+    return Minimum(values, energy, (), gain), gradient

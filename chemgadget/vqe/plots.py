@@ -1,0 +1,87 @@
+"""Plots of a VQE's convergence and of a dissociation curve. No window or global state is used."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from chemgadget.errors import InputError
+from chemgadget.files import FilePath, replacing, require_writable
+
+if TYPE_CHECKING:
+    from chemgadget.vqe.curve import Curve
+    from chemgadget.vqe.result import VqeResult
+
+FORMATS = (".png", ".svg", ".pdf")
+
+CHEMICAL_ACCURACY = 1.594e-3  # 1 kcal/mol, in hartree.
+
+# A logarithmic axis cannot show an error of zero, and below this it would show rounding.
+_LEAST_ERROR = 1e-10
+
+
+def require_plot(path: FilePath) -> None:
+    """Refuse a path that a plot cannot be saved to, before any long job starts."""
+    if Path(path).suffix.lower() not in FORMATS:
+        raise InputError(f"cannot tell the format of {path}: end its name in .png, .svg or .pdf")
+    require_writable(path)
+
+
+def plot_convergence(result: "VqeResult", path: FilePath) -> None:
+    figure, energy_axes, error_axes = _panels(has_errors=result.exact_energy is not None)
+    energies = np.array(result.history)
+    gates = [0, *(step.two_qubit_gates for step in result.growth)]
+    places = np.array(gates if result.growth else range(len(energies)))
+    energy_axes.axhline(result.hf_energy, color="C1", linestyle="--", label="Hartree-Fock")
+    energy_axes.plot(places, energies, ".-", label="ADAPT-VQE" if result.growth else "VQE")
+    if error_axes is not None and result.exact_energy is not None:
+        energy_axes.axhline(result.exact_energy, color="black", linewidth=1, label="Exact")
+        _draw_errors(error_axes, places, energies - result.exact_energy)
+    energy_axes.set_title("" if result.converged else "Not converged")
+    figure.axes[-1].set_xlabel("Two-qubit gates" if result.growth else "Iteration")
+    figure.axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    _save(figure, path)
+
+
+def plot_curve(curve: "Curve", path: FilePath) -> None:
+    points = sorted(curve.points, key=lambda point: point.distance)
+    # A missing figure becomes NaN, and so a gap in its line.
+    rows = [(p.distance, p.hf_energy, p.energy, p.exact_energy) for p in points]
+    distances, hartree_fock, vqe, exact = np.array(rows, float).T
+    figure, energy_axes, error_axes = _panels(has_errors=not np.isnan(exact).all())
+    energy_axes.plot(distances, hartree_fock, ".--", color="C1", label="Hartree-Fock")
+    energy_axes.plot(distances, vqe, "o" if error_axes else "o-", color="C0", label="VQE")
+    if error_axes is not None:
+        energy_axes.plot(distances, exact, ".-", color="black", linewidth=1, label="Exact")
+        _draw_errors(error_axes, distances, vqe - exact)
+    if doubtful := [k for k, point in enumerate(points) if not (point.converged or point.error)]:
+        energy_axes.plot(distances[doubtful], vqe[doubtful], "rx", ms=12, label="Not converged")
+    figure.axes[-1].set_xlabel("Distance (Å)")
+    _save(figure, path)
+
+
+def _panels(has_errors: bool) -> tuple[Figure, Axes, Axes | None]:
+    """Energies above, and below them the distance from the exact one if that is known."""
+    heights = [3, 2] if has_errors else [3]
+    figure = Figure(figsize=(6.4, 1 + sum(heights)), layout="constrained")
+    figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    figure.axes[0].set_ylabel("Energy (Ha)")
+    figure.axes[0].ticklabel_format(axis="y", useOffset=False)
+    return figure, figure.axes[0], figure.axes[1] if has_errors else None
+
+
+def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray) -> None:
+    axes.semilogy(places, np.maximum(np.abs(errors), _LEAST_ERROR), ".-")
+    axes.axhline(CHEMICAL_ACCURACY, color="grey", linestyle=":", label="1 kcal/mol")
+    axes.set_ylabel("Distance from exact (Ha)")
+
+
+def _save(figure: Figure, path: FilePath) -> None:
+    require_plot(path)
+    for axes in figure.axes:
+        axes.legend()
+    with replacing(path) as draft:
+        figure.savefig(draft, format=Path(path).suffix.lower()[1:], dpi=150)

@@ -1,0 +1,107 @@
+"""`estimate_energy`: the energy of an ansatz from shots."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import cirq
+import numpy as np
+
+from chemgadget.chemistry.ansatz import Ansatz
+from chemgadget.chemistry.arguments import whole_number
+from chemgadget.circuits.compiled import CompiledCircuit
+from chemgadget.errors import InputError
+from chemgadget.gadgets.angles import Values, ordered_values
+from chemgadget.pipeline import optimise
+from chemgadget.synthesis.job import Target
+from chemgadget.vqe.estimate import Estimate, estimate
+from chemgadget.vqe.grouping import Plan, plan_measurements
+from chemgadget.vqe.measurement import final_qubits, require_sampler, sampler_tallies, state_tallies
+from chemgadget.vqe.simulation import final_state, obstacle
+
+
+def estimate_energy(
+    ansatz: Ansatz,
+    values: Values,
+    *,
+    shots: int,
+    sampler: cirq.Sampler | None = None,
+    seed: int | None = 0,
+    compiled: CompiledCircuit | None = None,
+) -> Estimate:
+    """Measure the energy of the ansatz's circuit. The result has `energy` and `standard_error`.
+
+    Args:
+        ansatz: What `build_ansatz` returned.
+        values: By name, or in the order of `ansatz.parameters`.
+        shots: In all, shared among the groups of terms by their weight.
+        sampler: Runs a circuit for each group. Without one, the circuit is simulated once and the
+            shots are drawn from its state.
+        seed: Of those draws; None for fresh ones. A sampler brings its own randomness.
+        compiled: What `optimise(ansatz, ...)` returned; by default, `optimise(ansatz)`.
+    """
+    require_ansatz(ansatz)
+    vector = ordered_values(ansatz.parameters, values)
+    meter = Meter.of(ansatz, shots, sampler, generator(seed))
+    if compiled is None:
+        compiled = optimise(ansatz)
+    elif not _is_compiled_from(compiled, ansatz):
+        raise InputError("compiled is not the circuit of this ansatz: give optimise(ansatz)")
+    return meter.measure(compiled, vector)
+
+
+@dataclass(frozen=True, eq=False)
+class Meter:
+    """Measures one Hamiltonian again and again, on a sampler or else on a simulator's state."""
+
+    plan: Plan
+    sampler: cirq.Sampler | None
+    simulator: str
+    rng: np.random.Generator
+
+    @classmethod
+    def of(
+        cls,
+        ansatz: Ansatz,
+        shots: int,
+        sampler: cirq.Sampler | None,
+        rng: np.random.Generator,
+        simulator: str = "cirq",
+    ) -> Self:
+        if sampler is not None:
+            require_sampler(sampler)
+        elif reason := obstacle(simulator, ansatz.qubits):
+            raise InputError(f"cannot simulate shots, as {reason}: taper, or use an active space")
+        return cls(plan_measurements(ansatz.terms, shots), sampler, simulator, rng)
+
+    def measure(
+        self, compiled: CompiledCircuit, values: np.ndarray, state: np.ndarray | None = None
+    ) -> Estimate:
+        """`state` is the circuit's, if it has been simulated already."""
+        if self.sampler is not None:
+            circuit, qubits = compiled.to_cirq(values), final_qubits(compiled)
+            return estimate(self.plan, sampler_tallies(self.plan, circuit, qubits, self.sampler))
+        if state is None:
+            state = final_state(compiled, values, self.simulator)
+        return estimate(self.plan, state_tallies(self.plan, state, self.rng))
+
+
+def generator(seed: int | None) -> np.random.Generator:
+    return np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
+
+
+def require_ansatz(ansatz: object) -> None:
+    if not isinstance(ansatz, Ansatz):
+        raise InputError(
+            f"a {type(ansatz).__name__} is not an ansatz: give build_ansatz(load_molecule(...))"
+        )
+
+
+def _is_compiled_from(compiled: object, ansatz: Ansatz) -> bool:
+    if not isinstance(compiled, CompiledCircuit) or not isinstance(compiled._source, Target):
+        return False
+    sequence = compiled._source.sequence
+    return (
+        compiled.parameters == ansatz.parameters
+        and compiled._source.reference == ansatz.reference
+        and (sequence is ansatz.gadgets or list(sequence) == list(ansatz.gadgets))
+    )

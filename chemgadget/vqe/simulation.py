@@ -1,0 +1,79 @@
+"""Running a compiled circuit on a state-vector simulator, and the energy of what comes out."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import cirq
+import numpy as np
+
+from chemgadget.chemistry.hamiltonian import PauliTerms
+from chemgadget.circuits.compiled import CompiledCircuit
+from chemgadget.errors import import_extra, require_choice
+from chemgadget.gadgets.strings import count_bits, unpack_bits
+from chemgadget.progress import report
+from chemgadget.vqe.measurement import final_qubits
+
+# Past these, a circuit of thousands of gates takes hours, whatever the memory.
+MAX_QUBITS = {"cirq": 24, "qsim": 28}
+
+# The state in double precision, and the copies that simulating and sampling it make.
+BYTES_PER_AMPLITUDE = 64
+
+
+def require_simulator(simulator: str) -> None:
+    require_choice("simulator", simulator, MAX_QUBITS)
+    if simulator == "qsim":
+        import_extra("qsimcirq", "qsim")
+
+
+def obstacle(simulator: str, qubits: int) -> str | None:
+    """Why a state on this many qubits cannot be simulated, if it cannot. Nothing is allocated."""
+    if qubits > MAX_QUBITS[simulator]:
+        return f"{qubits} qubits is past the limit of {MAX_QUBITS[simulator]} for {simulator}"
+    needed, present = BYTES_PER_AMPLITUDE << qubits, _memory()
+    if needed > present:
+        return f"{qubits} qubits need {needed / 1e9:.2g} GB, and there are {present / 1e9:.2g}"
+    return None
+
+
+def final_state(compiled: CompiledCircuit, values: np.ndarray, simulator: str) -> np.ndarray:
+    """The state from |0...0>, with the ansatz's qubit 0 as the most significant bit."""
+    circuit, order = compiled.to_cirq(values), final_qubits(compiled)
+    if simulator == "qsim":
+        report("Simulating the circuit")
+        qsim = import_extra("qsimcirq", "qsim").QSimSimulator({"t": os.cpu_count() or 1})
+        return qsim.simulate(circuit, qubit_order=order).final_state_vector
+    exact = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
+    for done, moment in enumerate(exact.simulate_moment_steps(circuit, qubit_order=order)):
+        report("Simulating the circuit", done / len(circuit))
+        last = moment
+    return last.state_vector(copy=False)
+
+
+def state_energy(terms: PauliTerms, state: np.ndarray) -> float:
+    """<state| H |state>, summed over the amplitudes that are more than rounding error.
+
+    An ansatz fills a small corner of the space, so this is far quicker than a pass for each term.
+    """
+    strings = terms.strings
+    places = 1 << np.arange(strings.qubits)[::-1]
+    flips, signs = (unpack_bits(bits, strings.qubits) @ places for bits in (strings.x, strings.z))
+    weights = terms.coefficients * 1j ** (count_bits(strings.x & strings.z) % 4)
+    support = np.flatnonzero(np.abs(state) > np.finfo(state.dtype).eps)
+    amplitudes = state[support].astype(complex)
+    energy = 0.0
+    for flip in np.unique(flips):
+        products = state[support ^ flip].conj() * amplitudes
+        for term in np.flatnonzero(flips == flip):
+            parities = np.bitwise_count(support & signs[term]) & 1
+            energy += (weights[term] * (products @ (1.0 - 2 * parities))).real
+    return float(energy / np.vdot(amplitudes, amplitudes).real)
+
+
+def _memory() -> int:
+    """The machine's bytes, or its container's if that has fewer."""
+    size = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    with suppress(OSError, ValueError):
+        size = min(size, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return size
