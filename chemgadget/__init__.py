@@ -13,7 +13,7 @@ _HOMES = {
     "InputError": "errors",
     "VerificationError": "errors",
     "GadgetSequence": "gadgets.sequence",
-    "algebra": "gadgets",
+    "algebra": "gadgets.algebra",
     "CompiledCircuit": "circuits.compiled",
     "GadgetTransformer": "circuits.transformer",
     "as_gadgets": "circuits.sources",
@@ -39,7 +39,8 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    module = import_module(f"{__name__}.{_HOMES[name]}")
+    return module if name == "algebra" else getattr(module, name)
 
 
 def __dir__() -> list[str]:

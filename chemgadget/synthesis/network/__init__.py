@@ -5,51 +5,46 @@ a plain rotation. Only gadgets that commute change places, so the result is exac
 of the parameters.
 """
 
-from concurrent.futures import ThreadPoolExecutor, wait
-from threading import Event
+from itertools import product
 
-from chemgadget.progress import report
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network.emission import emit
-from chemgadget.synthesis.network.search import Run
+from chemgadget.synthesis.network.search import Run, finish_all
 from chemgadget.synthesis.network.task import make_task
-from chemgadget.synthesis.network.tuning import Tuning
+from chemgadget.synthesis.network.tuning import EFFORTS, FULL_WIDTH_QUBITS, TUNINGS, Plan
 
-# The searches are fixed in advance, so the number of threads never changes the result.
-THREADS = 2
+FINALISTS = 2
 
 
 def network(target: Target, options: Options) -> GateList:
-    """Search in both directions and keep the best. `target` has to be simplified already."""
-    if not target.sequence.qubits:
+    """Try each tuning in both directions with a narrow beam, and the best with a wide one.
+
+    No gadget of `target` may be a mere phase on its input.
+    """
+    qubits, effort = target.sequence.qubits, EFFORTS[options.effort]
+    if not qubits:
         return GateList.of(0, [])
-    runs = [
-        Run(make_task(target, options, backwards), Tuning(seed=int(backwards)))
-        for backwards in (False, True)
+
+    def narrowed(width: int) -> int:
+        return max(1, min(width, width * FULL_WIDTH_QUBITS**2 // qubits**2))
+
+    def cost(run: Run) -> tuple[int, int]:
+        return options.cost(len(run.moves), run.depth)
+
+    tasks = [make_task(target, options, backwards) for backwards in (False, True)]
+    tunings = TUNINGS[options.objective, options.edges is not None]
+    pilots = [
+        Run(task, Plan(tuning, narrowed(effort.pilot), seed))
+        for seed, (tuning, task) in enumerate(product(tunings, tasks))
     ]
-    report("Loading the search (the first run compiles it)")
-    runs[0].compile()
-    _finish_all(runs)
-    best = min(runs, key=lambda run: options.cost(len(run.moves), run.depth))
+    finish_all(pilots, "Trying narrow searches")
+    pilots.sort(key=cost)
+
+    finals = []
+    if moves := len(pilots[0].moves):
+        width = narrowed(min(max(effort.work // moves, effort.narrowest), effort.widest))
+        finals = [Run(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]]
+        finish_all(finals, "Searching")
+    best = min(finals + pilots, key=cost)
     return emit(best.task, best.moves, best.landings())
-
-
-def _finish_all(runs: list[Run]) -> None:
-    fractions = dict.fromkeys(runs, 0.0)
-    abandoned = Event()
-
-    def finish(run: Run) -> None:
-        for fractions[run] in run:
-            if abandoned.is_set():
-                return
-
-    with ThreadPoolExecutor(THREADS) as executor:
-        try:
-            futures = [executor.submit(finish, run) for run in runs]
-            while wait(futures, timeout=0.1).not_done:
-                report("Searching", sum(fractions.values()) / len(runs))
-            for future in futures:
-                future.result()
-        finally:
-            abandoned.set()  # On Ctrl-C, leaving the block would otherwise wait for every run.

@@ -8,15 +8,15 @@ from chemgadget.synthesis.network.frame import (
     apply_move,
     copy_state,
     fingerprint_change,
-    frame_slot,
     scramble,
 )
 from chemgadget.synthesis.network.graph import Graph, inherit_spans, measure_span
 from chemgadget.synthesis.network.graph_ending import offer_for_frame_on_graph
 from chemgadget.synthesis.network.offers import offer_for_gadgets
-from chemgadget.synthesis.network.scoring import score_offers
+from chemgadget.synthesis.network.scoring import score_offers, set_emphasis
 from chemgadget.synthesis.network.state import (
     FINGERPRINT,
+    FRAME_SLOT,
     IDLE_MOVES,
     LEVEL,
     MEMBERS,
@@ -27,7 +27,7 @@ from chemgadget.synthesis.network.state import (
     Pool,
     Search,
 )
-from chemgadget.synthesis.network.window import count_pending, refill, resample, set_emphasis
+from chemgadget.synthesis.network.window import count_pending, refill, resample
 
 
 @kernel
@@ -45,7 +45,7 @@ def _advance(search: Search, graph: Graph | None, script: np.ndarray, history: n
     counters, pool = search.counters, search.pool
     if graph is not None and counters[LEVEL] == 0:
         for row in range(2 * search.qubits):
-            measure_span(search.beam, graph, 0, frame_slot(search.beam, row))
+            measure_span(search.beam, graph, 0, FRAME_SLOT + row)
     for level in range(len(history)):
         refill(search, graph)
         if not len(script):
@@ -118,7 +118,7 @@ def _keep_best(
     search: Search, graph: Graph | None, size: int, history: np.ndarray, level: int
 ) -> None:
     """Make the best distinct children the new members."""
-    beam, pool, width = search.beam, search.pool, search.tuning.width
+    beam, pool, width = search.beam, search.pool, len(search.members)
     first_child, kept = width * (search.counters[LEVEL] & 1), 0
     for rank in range(size):
         index = pool.ranking[rank]

@@ -8,9 +8,9 @@ A move can clear a block of rank one, or turn two of rank two into two of rank o
 import numpy as np
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import frame_slot, letter_at
+from chemgadget.synthesis.network.frame import letter_at
 from chemgadget.synthesis.network.offers import has_room, offer
-from chemgadget.synthesis.network.state import IDLE_MOVES, Beam, Search
+from chemgadget.synthesis.network.state import FRAME_SLOT, IDLE_MOVES, Beam, Search
 
 
 def _anticommute(first: int, second: int) -> bool:
@@ -24,7 +24,7 @@ def _moved_block(block: int, other: int, letter: int, other_letter: int) -> int:
     )
 
 
-# The moves that a block accounts for, doubled: [is it on the qubit where the input must end, block].
+# Twice the moves that a block accounts for, by whether its qubit is where the input must end.
 _RANKS = [bool(block) + _anticommute(block & 3, block >> 2) for block in range(16)]
 _DOUBLED_COSTS = np.array([[0, 2, 3], [6, 4, 3]])[:, _RANKS].copy()
 _MOVED = np.fromfunction(np.vectorize(_moved_block), (16, 16, 4, 4), dtype=np.int64).astype(np.int8)
@@ -34,7 +34,8 @@ _MOVED = np.fromfunction(np.vectorize(_moved_block), (16, 16, 4, 4), dtype=np.in
 def offer_for_frame(search: Search, state: int) -> None:
     """Offer the moves that bring the cheapest unfinished inputs a step closer, if any are left."""
     beam, qubits = search.beam, search.qubits
-    slack = search.tuning.end_slack if beam.notes[state, IDLE_MOVES] < qubits * qubits else 0
+    # The second cheapest take part too, but not for ever: only the cheapest are sure to finish.
+    slack = int(beam.notes[state, IDLE_MOVES] < qubits * qubits)
     cheapest = 2 * qubits
     for index in range(qubits):
         cheapest = min(cheapest, _cost(beam, state, index, cheapest))
@@ -46,11 +47,11 @@ def offer_for_frame(search: Search, state: int) -> None:
 
 @step
 def _cost(beam: Beam, state: int, index: int, bound: int) -> int:
-    """The moves needed to undo an input; a large number if that is none, or clearly past `bound`."""
+    """The moves needed to undo an input; a large number if none, or if clearly past `bound`."""
     qubits = beam.depths.shape[1]
     weight = max(
-        beam.weights[state, frame_slot(beam, index)],
-        beam.weights[state, frame_slot(beam, qubits + index)],
+        beam.weights[state, FRAME_SLOT + index],
+        beam.weights[state, FRAME_SLOT + qubits + index],
     )
     if weight == 1 or weight - 1 > bound:
         return 2 * qubits
@@ -63,7 +64,7 @@ def _cost(beam: Beam, state: int, index: int, bound: int) -> int:
 
 @step
 def _block(beam: Beam, state: int, index: int, qubit: int) -> tuple[int, int]:
-    slot = frame_slot(beam, index)
+    slot = FRAME_SLOT + index
     z_image = letter_at(beam, state, slot + beam.depths.shape[1], qubit)
     is_home = beam.pinned[slot >> 6, qubit] >> (slot & 63) & 1
     return letter_at(beam, state, slot, qubit) | z_image << 2, is_home

@@ -6,8 +6,8 @@ pair are one CX or CZ each, and change a string's weight by at most one.
 """
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.lanes import LANES, copy_row, step_lanes
-from chemgadget.synthesis.network.state import Beam
+from chemgadget.synthesis.network.lanes import copy_row, step_lanes
+from chemgadget.synthesis.network.state import FRAME_WORD, Beam
 
 
 @step
@@ -32,12 +32,6 @@ def column(beam: Beam, state: int, word: int, qubit: int) -> tuple[int, int]:
 def letter_at(beam: Beam, state: int, slot: int, qubit: int) -> int:
     x, z = column(beam, state, slot >> 6, qubit)
     return (x >> (slot & 63) & 1) | (z >> (slot & 63) & 1) << 1
-
-
-@step
-def frame_slot(beam: Beam, row: int) -> int:
-    """The slot of a row of the tableau."""
-    return LANES * (beam.pending.shape[1] + 1) + row
 
 
 @step
@@ -112,7 +106,7 @@ def fingerprint_change(beam: Beam, state: int, move: int) -> int:
     """What a move adds to a hash of the frame that one-qubit Cliffords leave alone."""
     a, _, b, _ = parts_of(move)
     change = 0
-    for word in range(beam.pending.shape[1] + 1, beam.bits.shape[1]):
+    for word in range(FRAME_WORD, beam.bits.shape[1]):
         xa, za, xb, zb = moved_columns(beam, state, word, move)
         change += _column_hash(word, a, xa, za) + _column_hash(word, b, xb, zb)
         xa, za = column(beam, state, word, a)

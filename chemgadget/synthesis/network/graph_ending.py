@@ -5,10 +5,10 @@ the qubits that remain; when a state is prepared, one stabiliser is enough.
 """
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import drop_qubit, frame_slot, letter_at
+from chemgadget.synthesis.network.frame import drop_qubit, letter_at
 from chemgadget.synthesis.network.graph import Graph, measure_span
 from chemgadget.synthesis.network.offers import offer, offer_removal, offer_spread
-from chemgadget.synthesis.network.state import FOCUS, NONE, STAGE, Search
+from chemgadget.synthesis.network.state import FOCUS, FRAME_SLOT, NONE, STAGE, Search
 
 _UNREACHED, _RETIRED = -2, -3
 
@@ -21,13 +21,13 @@ def offer_for_frame_on_graph(search: Search, graph: Graph, state: int) -> None:
         root = graph.retirement[notes[state, STAGE]]
         if notes[state, FOCUS] == NONE:
             notes[state, FOCUS] = _lightest_input(search, state, root)
-        slot = frame_slot(beam, search.qubits + notes[state, FOCUS])
+        slot = FRAME_SLOT + search.qubits + notes[state, FOCUS]
         if search.prepares_state:
             if _is_entangled(search, state, root):
                 return _offer_gathering(search, graph, state, slot, root, 0)
             drop_qubit(beam, state, root)
             for row in range(2 * search.qubits):
-                measure_span(beam, graph, state, frame_slot(beam, row))
+                measure_span(beam, graph, state, FRAME_SLOT + row)
         else:
             partner = slot - search.qubits
             settled = _sole_letter(search, state, partner, root)
@@ -51,7 +51,7 @@ def _lightest_input(search: Search, state: int, root: int) -> int:
     """Among the inputs that could end on `root`, the one with the least span."""
     beam, lightest, least = search.beam, 0, 1 << 30
     for index in range(search.qubits):
-        x_slot, z_slot = frame_slot(beam, index), frame_slot(beam, search.qubits + index)
+        x_slot, z_slot = FRAME_SLOT + index, FRAME_SLOT + search.qubits + index
         x_letter, z_letter = (
             letter_at(beam, state, x_slot, root),
             letter_at(beam, state, z_slot, root),
@@ -70,7 +70,7 @@ def _is_entangled(search: Search, state: int, qubit: int) -> bool:
     """Whether the stabilisers show two different letters on the qubit."""
     letters = 0
     for index in range(search.qubits):
-        slot = frame_slot(search.beam, search.qubits + index)
+        slot = FRAME_SLOT + search.qubits + index
         letters |= 1 << letter_at(search.beam, state, slot, qubit)
     letters >>= 1
     return letters & (letters - 1) != 0

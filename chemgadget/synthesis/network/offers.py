@@ -1,6 +1,7 @@
 """Which moves a state offers while it has gadgets left.
 
-Each lightens a lightest gadget that nothing blocks, so the search always makes progress.
+Each lightens a lightest gadget that nothing blocks, so the search always makes progress. For a
+few moves after a gadget is done, slightly heavier ones may take part too.
 """
 
 from chemgadget.jit import step
@@ -8,17 +9,18 @@ from chemgadget.synthesis.network.frame import letter_at, pack_move
 from chemgadget.synthesis.network.graph import Graph, toggled_span
 from chemgadget.synthesis.network.lanes import LANES, lowest_one
 from chemgadget.synthesis.network.state import IDLE_MOVES, NONE, OFFERED, STAMP, Search
+from chemgadget.synthesis.network.tuning import PATIENCE, WINDOW_WORDS
 from chemgadget.synthesis.network.window import ready_slots
 
 
 @step
 def offer_for_gadgets(search: Search, graph: Graph | None, state: int) -> None:
-    beam, tuning = search.beam, search.tuning
-    slack = tuning.slack if beam.notes[state, IDLE_MOVES] < tuning.patience else 0
+    beam = search.beam
+    slack = search.tuning.slack if beam.notes[state, IDLE_MOVES] < PATIENCE else 0
     weight, heaviest = 1, NONE
     while weight != heaviest:
         weight += 1
-        for word in range(beam.pending.shape[1]):
+        for word in range(WINDOW_WORDS):
             ready = ready_slots(beam, search.window, state, word, weight)
             if ready and heaviest == NONE:
                 heaviest = weight + slack
@@ -33,7 +35,7 @@ def offer_for_gadgets(search: Search, graph: Graph | None, state: int) -> None:
 
 @step
 def has_room(search: Search) -> bool:
-    return search.counters[OFFERED] < search.tuning.max_moves
+    return search.counters[OFFERED] < len(search.pool.offers)
 
 
 @step

@@ -13,9 +13,9 @@ import numpy as np
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import parts_of, support_changes
 from chemgadget.synthesis.network.graph import Graph, toggled_span
-from chemgadget.synthesis.network.lanes import LANES, lowest_one, sum_lanes
-from chemgadget.synthesis.network.state import OFFERED, Search
-from chemgadget.synthesis.network.tuning import Tuning
+from chemgadget.synthesis.network.lanes import LANES, count_ones, lowest_one, sum_lanes
+from chemgadget.synthesis.network.state import ADMITTED, FRAME_SLOT, OCCUPIED, OFFERED, Search
+from chemgadget.synthesis.network.tuning import HOMING_RANGE, WINDOW_WORDS, Tuning
 from chemgadget.synthesis.network.window import count_pending, ready_slots
 
 # The integer that stands for a score of one. A price, reward included, has to fit 16 bits.
@@ -23,6 +23,30 @@ UNIT = 2048
 
 # Rows of Pool.prices without a graph. With one, row k is for qubit k joining or leaving.
 _HEAVIER, _LIGHTER = 0, 1
+
+
+@step
+def set_emphasis(search: Search) -> None:
+    """Say how much each slot counts: the sooner the leading state needs it, the more."""
+    beam, window, tuning, leader = search.beam, search.window, search.tuning, search.members[0]
+    emphasis = 1.0
+    for age in range(search.counters[OCCUPIED]):
+        slot, blockers = window.by_age[age], 0
+        for word in range(WINDOW_WORDS):
+            blockers += count_ones(window.blockers[slot, word] & beam.pending[leader, word])
+        window.emphasis[slot] = emphasis / (1 + tuning.blocker_discount * blockers)
+        if beam.pending[leader, slot >> 6] >> (slot & 63) & 1:
+            emphasis *= tuning.decay
+
+    # The sample fades with the last gadgets, of which it would hold many copies.
+    unseen = len(window.strings) - search.counters[ADMITTED]
+    for lane in range(LANES):
+        window.emphasis[LANES * WINDOW_WORDS + lane] = tuning.far * unseen / (unseen + 2 * LANES)
+
+    distance_to_end = (unseen + count_pending(beam, leader)) / (HOMING_RANGE * search.qubits)
+    emphasis = tuning.anchor + tuning.homing / (1 + distance_to_end**2)
+    for row in range(search.first_scored_row, 2 * search.qubits):
+        window.emphasis[FRAME_SLOT + row] = emphasis
 
 
 @step
@@ -52,9 +76,8 @@ def score_offers(search: Search, graph: Graph | None, state: int, start: int) ->
 @step
 def _burden(tuning: Tuning, emphasis: float, weight: float) -> int:
     """Zero at weight one and concave, like a logarithm, but cheap to vectorise."""
-    bend, one = np.float32(tuning.bend), np.float32(1)
-    curve = np.float32(UNIT * (2 + tuning.bend)) / (weight + bend) + np.float32(UNIT * tuning.slope)
-    return np.int32(emphasis * (weight - one) * curve)
+    curve = np.float32(UNIT * (2 + tuning.bend)) / (weight + np.float32(tuning.bend))
+    return np.int32(emphasis * (weight - np.float32(1)) * curve)
 
 
 @step
@@ -69,7 +92,7 @@ def _price_slots(search: Search, state: int) -> int:
         prices[_LIGHTER, slot] = _burden(tuning, emphasis, weight - one) - burden
         total += burden
     reward = int(UNIT * tuning.reward)
-    for word in range(beam.pending.shape[1]):
+    for word in range(WINDOW_WORDS):
         nearly_done = ready_slots(beam, search.window, state, word, 2)
         while nearly_done:
             prices[_LIGHTER, LANES * word + lowest_one(nearly_done)] -= reward
@@ -91,7 +114,7 @@ def _price_toggles(
         span = toggled_span(beam, graph, state, slot, qubit)
         price = _burden(tuning, window.emphasis[slot], np.float32(span))
         price -= _burden(tuning, window.emphasis[slot], np.float32(beam.weights[state, slot]))
-        if span == 1 and word < beam.pending.shape[1]:
+        if span == 1 and word < WINDOW_WORDS:
             price -= int(UNIT * tuning.reward) * (
                 ready_slots(beam, window, state, word, 2) >> lane & 1
             )

@@ -1,48 +1,78 @@
-"""Running one search, in short stretches so that it can be watched and stopped."""
+"""Running searches, in short stretches so that they can be watched and stopped."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
 
 import numpy as np
 
+from chemgadget.progress import report
 from chemgadget.synthesis.network.beam import advance
 from chemgadget.synthesis.network.graph import new_graph
 from chemgadget.synthesis.network.state import ADMITTED, MEMBERS, NONE, ORIGIN, WINNER, new_search
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import Tuning
+from chemgadget.synthesis.network.tuning import Plan
 
 # Levels between returns to Python. A move is final after one to two stretches, so memory for the
 # history does not grow with the input.
 STRETCH = 128
 
+# The searches are fixed in advance, so the number of threads never changes the result.
+THREADS = 2
+
+
+def finish_all(runs: Sequence["Run"], stage: str) -> None:
+    """Run searches side by side. The calling thread reports progress and takes any Ctrl-C."""
+    fractions = [0.0] * len(runs)
+    abandoned = Event()
+
+    def finish(index: int) -> None:
+        for fraction in runs[index].stretches():
+            fractions[index] = fraction
+            if abandoned.is_set():
+                return
+
+    if not advance.signatures or runs[0].task.edges is not None:
+        report("Loading the search, which the first run has to compile")
+    runs[0].compile()
+    with ThreadPoolExecutor(THREADS) as executor:
+        try:
+            futures = [executor.submit(finish, index) for index in range(len(runs))]
+            while wait(futures, timeout=0.1).not_done:
+                report(stage, sum(fractions) / len(runs))
+            for future in futures:
+                future.result()
+        finally:
+            abandoned.set()  # Leaving the block waits for every run.
+
 
 class Run:
-    """One search. Iterating over it does the work and yields the fraction done."""
+    """One search. Once it has finished, `moves` and `depth` are the winner's."""
 
-    def __init__(self, task: Task, tuning: Tuning, script: list[int] | None = None) -> None:
-        self.task, self.tuning = task, tuning
+    def __init__(self, task: Task, plan: Plan) -> None:
+        self.task, self.plan = task, plan
         self.moves: list[int] = []
         self.depth = 0
-        self._script = np.array(script or [], np.int64)
-        self._search = new_search(task, tuning)
-        self._graph = None if task.edges is None else new_graph(task.edges, self._search.beam)
 
     def compile(self) -> None:
         """Have Numba compile or load the kernel now, in the calling thread."""
-        self._advance(0)
+        _Engine(self.task, self.plan).advance(0)
 
-    def __iter__(self) -> Iterator[float]:
-        search = self._search
+    def stretches(self) -> Iterator[float]:
+        """Do the work, and yield the fraction done after each stretch."""
+        engine = _Engine(self.task, self.plan)
+        search = engine.search
         counters, origins = search.counters, search.beam.notes[:, ORIGIN]
-        previous = self._advance(0)
+        previous = engine.advance(0)
         while counters[WINNER] == NONE:
             origins[:] = np.arange(len(origins))
-            history = self._advance(STRETCH)
+            history = engine.advance(STRETCH)
             members = search.members[: counters[MEMBERS]]
-            leader = members[0] if counters[WINNER] == NONE else counters[WINNER]
-            self.moves += _trace(previous, origins[leader])
-            relatives = members[origins[members] == origins[leader]]
-            counters[MEMBERS] = len(relatives)
-            members[: len(relatives)] = relatives
+            origin = origins[members[0] if counters[WINNER] == NONE else counters[WINNER]]
+            # The stretch before becomes final, so states that took another way through it die.
+            self.moves += _trace(previous, origin)
+            relatives = members[origins[members] == origin]
+            members[: len(relatives)], counters[MEMBERS] = relatives, len(relatives)
             previous = history
             yield counters[ADMITTED] / max(1, len(self.task.strings))
         self.moves += _trace(previous, counters[WINNER])
@@ -51,20 +81,29 @@ class Run:
     def landings(self) -> np.ndarray:
         """For each string, after how many moves it has weight one, on which qubit and letter."""
         # The beam's own record mixes all its states, so the winning moves are played again.
-        replay = Run(self.task, self.tuning._replace(width=1), self.moves)
-        while replay._search.counters[WINNER] == NONE:
-            replay._advance(16 * STRETCH)
-        return replay._search.window.landings
+        replay = _Engine(self.task, self.plan._replace(width=1), self.moves)
+        while replay.search.counters[WINNER] == NONE:
+            replay.advance(16 * STRETCH)
+        return replay.search.window.landings
 
-    def _advance(self, levels: int) -> np.ndarray:
-        history = np.empty((levels, 2 * self.tuning.width, 2), np.int32)
-        return history[: advance(self._search, self._graph, self._script, history)]
+
+class _Engine:
+    """The kernel with its arguments."""
+
+    def __init__(self, task: Task, plan: Plan, script: Sequence[int] = ()) -> None:
+        self.search = new_search(task, plan)
+        self._graph = None if task.edges is None else new_graph(task.edges, self.search.beam)
+        self._script = np.array(script, np.int64)
+
+    def advance(self, levels: int) -> np.ndarray:
+        history = np.empty((levels, 2 * len(self.search.members), 2), np.int32)
+        return history[: advance(self.search, self._graph, self._script, history)]
 
 
 def _trace(history: np.ndarray, state: int) -> list[int]:
     """The moves of one stretch that led to `state`."""
     moves = []
-    for level in history[::-1]:
-        state, move = level[state].tolist()
-        moves.append(move)
+    for level in reversed(range(len(history))):
+        moves.append(history.item(level, state, 1))
+        state = history.item(level, state, 0)
     return moves[::-1]

@@ -18,7 +18,7 @@ import numpy as np
 from chemgadget.gadgets.strings import X, Z, pack_bits
 from chemgadget.synthesis.network.lanes import LANES
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import Tuning
+from chemgadget.synthesis.network.tuning import MAX_OFFERS, WINDOW_WORDS, Plan, Tuning
 
 # Columns of Beam.notes.
 IDLE_MOVES, FINGERPRINT, ORIGIN, STAGE, FOCUS = range(5)
@@ -26,6 +26,9 @@ IDLE_MOVES, FINGERPRINT, ORIGIN, STAGE, FOCUS = range(5)
 LEVEL, MEMBERS, ADMITTED, OCCUPIED, OFFERED, STAMP, WINNER = range(7)
 
 NONE = -1
+
+FRAME_WORD = WINDOW_WORDS + 1
+FRAME_SLOT = LANES * FRAME_WORD
 
 
 class Beam(NamedTuple):
@@ -76,83 +79,92 @@ class Search(NamedTuple):
     members: np.ndarray  # The rows of the living states, best first.
     counters: np.ndarray
     tuning: Tuning
+    seed: int
     qubits: int
     prepares_state: bool
-    frame_rows_from: int  # The frame's rows from this one on have to be undone.
+    first_scored_row: int  # The tableau's rows from this one on will have to be undone.
 
 
-def new_search(task: Task, tuning: Tuning) -> Search:
+def new_search(task: Task, plan: Plan) -> Search:
     """A beam of one state, in the task's starting frame, with an empty window."""
-    beam = _new_beam(task, tuning)
+    beam = _new_beam(task, plan.width)
     slots = beam.weights.shape[1]
     counters = np.zeros(WINNER + 1, np.int64)
     counters[[MEMBERS, WINNER]] = 1, NONE
     return Search(
         beam,
-        _new_window(task, tuning, slots),
-        _new_pool(task.qubits, tuning, slots),
-        np.zeros(tuning.width, np.int64),
+        _new_window(task, slots),
+        _new_pool(task.qubits, plan, slots),
+        np.zeros(plan.width, np.int64),
         counters,
-        tuning,
+        plan.tuning,
+        plan.seed,
         task.qubits,
         task.reference is not None,
-        task.qubits * ((task.reference is not None) + int(task.releases.any())),
+        _first_scored_row(task),
     )
 
 
-def _new_beam(task: Task, tuning: Tuning) -> Beam:
-    qubits, states, first_word = task.qubits, 2 * tuning.width, tuning.window_words + 1
+def _first_scored_row(task: Task) -> int:
+    """A state depends on the images of Z alone, and releases take even their place."""
+    if task.reference is None:
+        return 0
+    return 2 * task.qubits if task.releases.any() else task.qubits
+
+
+def _new_beam(task: Task, width: int) -> Beam:
+    qubits, states = task.qubits, 2 * width
     x_to_x, x_to_z, z_to_x, z_to_z, *_ = task.frame.to_numpy()
     x, z = np.vstack([x_to_x, z_to_x]), np.vstack([x_to_z, z_to_z])
     homes = np.vstack([np.eye(qubits, dtype=bool)] * 2) & task.keeps_wires
 
     def sliced(strings: np.ndarray) -> np.ndarray:
-        return np.pad(_words(strings.T).T, ((first_word, 0), (0, 0))).copy()
+        return np.pad(_words(strings.T).T, ((FRAME_WORD, 0), (0, 0))).copy()
 
     start = sliced(np.hstack([x, z]))
     beam = Beam(
         bits=np.zeros((states, *start.shape), np.int64),
         weights=np.ones((states, LANES * len(start)), np.int16),
-        pending=np.zeros((states, tuning.window_words), np.int64),
+        pending=np.zeros((states, WINDOW_WORDS), np.int64),
         depths=np.zeros((states, qubits), np.int32),
         notes=np.zeros((states, FOCUS + 1), np.int64),
         pinned=sliced(homes),
     )
     beam.bits[0] = start
-    beam.weights[0, LANES * first_word :][: 2 * qubits] = (x | z | homes).sum(axis=1)
+    beam.weights[0, FRAME_SLOT:][: 2 * qubits] = (x | z | homes).sum(axis=1)
     beam.notes[0, FOCUS] = NONE
     return beam
 
 
-def _new_window(task: Task, tuning: Tuning, slots: int) -> Window:
-    letters, size = task.strings.letters(), LANES * tuning.window_words
+def _new_window(task: Task, slots: int) -> Window:
+    letters, size = task.strings.letters(), LANES * WINDOW_WORDS
     return Window(
         strings=_words(np.hstack([letters & X, letters & Z])),
         duals=_words(np.hstack([letters & Z, letters & X])),
         releases=task.releases,
         gadgets=np.full(size, NONE, np.int64),
         by_age=np.zeros(size, np.int64),
-        blockers=np.zeros((size, tuning.window_words), np.int64),
+        blockers=np.zeros((size, WINDOW_WORDS), np.int64),
         emphasis=np.zeros(slots, np.float32),
         landings=np.full((len(letters), 3), NONE, np.int64),
     )
 
 
-def _new_pool(qubits: int, tuning: Tuning, slots: int) -> Pool:
-    size = tuning.width * tuning.max_moves
+def _new_pool(qubits: int, plan: Plan, slots: int) -> Pool:
+    size = plan.width * MAX_OFFERS
     return Pool(
-        offers=np.zeros(tuning.max_moves, np.int64),
+        offers=np.zeros(MAX_OFFERS, np.int64),
         moves=np.zeros(size, np.int32),
         parents=np.zeros(size, np.int32),
         scores=np.zeros(size, np.int64),
         depth_scores=np.zeros(size, np.int64),
         ranking=np.zeros(size, np.int32),
-        buckets=np.zeros(128 + 8 * tuning.width, np.int32),
-        seen=np.zeros(16 << tuning.width.bit_length(), np.int64),
+        buckets=np.zeros(128 + 8 * plan.width, np.int32),
+        seen=np.zeros(16 << plan.width.bit_length(), np.int64),
         offered=np.zeros((qubits, qubits), np.int64),
         prices=np.zeros((max(qubits, 2), slots), np.int16),
         support=np.zeros(qubits + 1, np.int64),
-        heat=np.exp(-tuning.depth_sharpness * np.arange(-1, 64)),
+        heat=np.exp(-plan.tuning.depth_sharpness * np.arange(-1, 64)),
     )
 
 

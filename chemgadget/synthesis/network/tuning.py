@@ -1,28 +1,83 @@
-"""Every constant that steers the search. They change a circuit's size, never what it does."""
+"""Every constant that steers the search. They change a circuit's size, never what it does.
+
+The values come from sweeps over whole families of inputs, and none is sharp.
+"""
 
 from typing import NamedTuple
 
+# The window holds 64 gadgets a word. A third word gained nothing.
+WINDOW_WORDS = 2
+# The far sample is drawn from this many gadgets past the window, one every so many moves. Quicker
+# redrawing makes the score drift, and the beam then favours luck.
+FAR_REACH = 1500
+FAR_PERIOD = 8
+# Homing is at half strength when this many gadgets a qubit remain.
+HOMING_RANGE = 0.4
+# Moves scored for each state: all of them, for a gadget of weight 11 or less.
+MAX_OFFERS = 256
+# How many moves without finishing a gadget may use `slack`.
+PATIENCE = 4
+
 
 class Tuning(NamedTuple):
-    """One search's settings. Scores are in units of the next gadget's growing from weight 1 to 2."""
+    """How a state is scored. One unit is the next gadget's growing from weight one to two."""
 
-    width: int = 32
-    seed: int = 0
-    window_words: int = 2
-    decay: float = 0.96
-    layer_decay: float = 1.0
-    bend: float = 3.0
-    slope: float = 0.0
-    reward: float = 4.0
-    far_emphasis: float = 0.2
-    far_reach: int = 1500
-    far_period: int = 1
-    frame_emphasis: float = 0.5
-    frame_horizon: float = 2.0
-    depth_price: float = 1.0
-    depth_sharpness: float = 0.5
-    max_moves: int = 256
-    slack: int = 0
-    patience: int = 4
-    end_slack: int = 1
-    release_emphasis: float = 1.0
+    decay: float  # Each gadget counts this much of the one before it...
+    blocker_discount: float  # ...and less for each earlier one that it has to wait for.
+    bend: float  # The weight at which a burden flattens; small values favour light strings.
+    reward: float  # For finishing a gadget.
+    far: float  # For each gadget of the far sample, which keeps the frame from drifting.
+    anchor: float  # For each row of the tableau, throughout...
+    homing: float  # ...and in addition near the end.
+    depth_price: float  # For each layer.
+    depth_sharpness: float  # How far the deepest qubit alone decides the depth.
+    slack: int = 0  # How much heavier than the lightest a gadget may be, and still offer moves.
+
+
+# No one tuning suits every input, so narrow pilot searches try several. The fields are in the
+# order above.
+# Strings that are light in the input's own frame, as in chemistry: stay close to that frame.
+ANCHORED = Tuning(0.96, 0.13, 1.7, 0.4, 0.18, 0.33, 0.06, 0.6, 3.0)
+# Wide layers of commuting strings, as on a lattice: being unblocked counts, not being next.
+LAYERED = Tuning(0.99, 2.5, 6.0, 1.0, 0.22, 0.18, 0.03, 0.7, 4.0)
+# Strings with nothing in common: only the next few matter.
+ROAMING = Tuning(0.86, 0.3, 4.0, 2.8, 0.01, 0.0, 0.1, 0.32, 1.4)
+# Depth before all else: work on many gadgets at once.
+SHALLOW = Tuning(0.985, 1.2, 3.0, 0.45, 0.11, 0.09, 0.35, 12.0, 4.0, slack=1)
+# On a graph, where a gap of one qubit already adds two to a span.
+ROUTED = Tuning(0.99, 0.25, 4.0, 0.38, 0.2, 0.25, 0.03, 0.4, 1.5, slack=3)
+
+# By objective, and by whether there is a graph.
+TUNINGS = {
+    ("count", False): (ANCHORED, LAYERED, ROAMING),
+    ("count", True): (ROUTED, ANCHORED._replace(slack=2), ROAMING._replace(slack=2)),
+    ("depth", False): (SHALLOW, ANCHORED._replace(slack=1), ROAMING._replace(depth_price=2.0)),
+    ("depth", True): (SHALLOW._replace(slack=3), ROUTED._replace(depth_price=2.0)),
+}
+
+
+class Effort(NamedTuple):
+    """Beam widths. The final searches are as wide as `work` allows, within their bounds."""
+
+    pilot: int
+    narrowest: int
+    widest: int
+    work: int  # Width times moves.
+
+
+EFFORTS = {
+    "fast": Effort(pilot=1, narrowest=6, widest=32, work=6_000),
+    "default": Effort(pilot=4, narrowest=48, widest=512, work=200_000),
+    "best": Effort(pilot=32, narrowest=512, widest=8192, work=6_000_000),
+}
+
+# A state grows with the square of the qubits, so past this many the beam narrows in proportion.
+FULL_WIDTH_QUBITS = 96
+
+
+class Plan(NamedTuple):
+    """One search."""
+
+    tuning: Tuning
+    width: int
+    seed: int

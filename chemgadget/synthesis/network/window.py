@@ -1,11 +1,12 @@
 """The window: gadgets enter through the frame, and leave once every state has applied them."""
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import column, drop_qubit, frame_slot, letter_at, scramble
+from chemgadget.synthesis.network.frame import column, drop_qubit, letter_at, scramble
 from chemgadget.synthesis.network.graph import Graph, measure_span
 from chemgadget.synthesis.network.lanes import LANES, count_ones, lanes_equal, lowest_one
 from chemgadget.synthesis.network.state import (
     ADMITTED,
+    FRAME_WORD,
     IDLE_MOVES,
     LEVEL,
     MEMBERS,
@@ -15,11 +16,12 @@ from chemgadget.synthesis.network.state import (
     Search,
     Window,
 )
+from chemgadget.synthesis.network.tuning import FAR_PERIOD, FAR_REACH, WINDOW_WORDS
 
 
 @step
 def refill(search: Search, graph: Graph | None) -> None:
-    """Apply the gadgets that are ready and admit new ones, until every state has work or is done."""
+    """Apply ready gadgets and admit new ones, until every state has work or is done."""
     counters, window = search.counters, search.window
     changed = True
     while changed:
@@ -40,58 +42,22 @@ def refill(search: Search, graph: Graph | None) -> None:
 
 @step
 def resample(search: Search, graph: Graph | None) -> None:
-    """Redraw one slot of the far sample, or all of them at the start."""
+    """Now and then redraw one slot of the far sample; at the start, draw them all."""
     window, level, admitted = search.window, search.counters[LEVEL], search.counters[ADMITTED]
-    reach = min(search.tuning.far_reach, len(window.strings) - admitted)
-    if not reach or level % search.tuning.far_period:
+    reach, first = min(FAR_REACH, len(window.strings) - admitted), level // FAR_PERIOD
+    if not reach or level % FAR_PERIOD:
         return
-    for draw in range(
-        level // search.tuning.far_period,
-        level // search.tuning.far_period + (1 if level else LANES),
-    ):
-        gadget = admitted + abs(scramble(draw + 1 + (search.tuning.seed << 32))) % reach
+    for draw in range(first, first + 1 if level else LANES):
+        gadget = admitted + scramble(draw + (search.seed << 32)) % reach
         slot = len(window.gadgets) + draw % LANES
         for member in range(search.counters[MEMBERS]):
             _load(search.beam, window, graph, search.members[member], slot, gadget)
 
 
 @step
-def set_emphasis(search: Search) -> None:
-    """Say how much each slot counts: the sooner the leading state needs it, the more."""
-    window, tuning, qubits = search.window, search.tuning, search.qubits
-    leader, emphasis = search.members[0], 1.0
-    for age in range(search.counters[OCCUPIED]):
-        slot = window.by_age[age]
-        window.emphasis[slot] = emphasis
-        if tuning.layer_decay != 1.0:
-            blockers = 0
-            for word in range(tuning.window_words):
-                blockers += count_ones(
-                    window.blockers[slot, word] & search.beam.pending[leader, word]
-                )
-            window.emphasis[slot] = emphasis / (1 + (1 - tuning.layer_decay) * blockers)
-        if window.releases[window.gadgets[slot]]:
-            window.emphasis[slot] *= tuning.release_emphasis
-        if search.beam.pending[leader, slot >> 6] >> (slot & 63) & 1:
-            emphasis *= tuning.decay
-
-    unseen = len(window.strings) - search.counters[ADMITTED]
-    far = tuning.far_emphasis * unseen / (unseen + 2 * LANES)
-    for lane in range(LANES):
-        window.emphasis[len(window.gadgets) + lane] = far
-
-    remaining = unseen + count_pending(search.beam, leader)
-    frame = tuning.frame_emphasis / (1 + remaining / (tuning.frame_horizon * qubits))
-    for row in range(2 * qubits):
-        window.emphasis[frame_slot(search.beam, row)] = (
-            frame if search.frame_rows_from <= row else 0
-        )
-
-
-@step
 def count_pending(beam: Beam, state: int) -> int:
     count = 0
-    for word in range(beam.pending.shape[1]):
+    for word in range(WINDOW_WORDS):
         count += count_ones(beam.pending[state, word])
     return count
 
@@ -102,7 +68,7 @@ def ready_slots(beam: Beam, window: Window, state: int, word: int, weight: int) 
     untested = ready = lanes_equal(beam.weights, state, word, weight) & beam.pending[state, word]
     while untested:
         lane, blockers = lowest_one(untested), 0
-        for other in range(beam.pending.shape[1]):
+        for other in range(WINDOW_WORDS):
             blockers |= window.blockers[LANES * word + lane, other] & beam.pending[state, other]
         ready ^= (blockers != 0) << lane
         untested &= untested - 1
@@ -112,7 +78,7 @@ def ready_slots(beam: Beam, window: Window, state: int, word: int, weight: int) 
 @step
 def _apply_ready_gadgets(search: Search, state: int) -> None:
     beam, word = search.beam, 0
-    while word < beam.pending.shape[1]:
+    while word < WINDOW_WORDS:
         ready = ready_slots(beam, search.window, state, word, 1)
         if ready:
             _apply_gadget(search, state, LANES * word + lowest_one(ready))
@@ -139,7 +105,7 @@ def _apply_gadget(search: Search, state: int, slot: int) -> None:
 @step
 def _vacate(search: Search) -> None:
     window = search.window
-    for word in range(search.beam.pending.shape[1]):
+    for word in range(WINDOW_WORDS):
         free = -1
         for member in range(search.counters[MEMBERS]):
             free &= ~search.beam.pending[search.members[member], word]
@@ -158,7 +124,7 @@ def _admit(search: Search, graph: Graph | None, slot: int) -> bool:
     """Put the next gadget in a free slot, and say whether some state may apply it at once."""
     beam, window, counters = search.beam, search.window, search.counters
     gadget, word, bit = counters[ADMITTED], slot >> 6, 1 << (slot & 63)
-    for other in range(window.blockers.shape[1]):
+    for other in range(WINDOW_WORDS):
         window.blockers[slot, other] = 0
     for age in range(counters[OCCUPIED]):
         earlier, clashes = window.by_age[age], 0
@@ -187,7 +153,7 @@ def _load(
     word, lane, columns = slot >> 6, slot & 63, beam.bits.shape[2]
     kept = ~(1 << lane)
     for part in range(window.strings.shape[1]):
-        factors, source = window.strings[gadget, part], beam.pending.shape[1] + 1 + part
+        factors, source = window.strings[gadget, part], FRAME_WORD + part
         for index in range(columns):
             parity = count_ones(beam.bits[state, source, index] & factors) & 1
             beam.bits[state, word, index] = (beam.bits[state, word, index] & kept) ^ parity << lane
