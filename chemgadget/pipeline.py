@@ -6,7 +6,7 @@ from typing import Any
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.program import Program
 from chemgadget.circuits.sources import Gadgets, load
-from chemgadget.errors import require_choice
+from chemgadget.errors import InputError, require_choice
 from chemgadget.synthesis.job import Options
 from chemgadget.synthesis.strategies import STRATEGIES, synthesise
 from chemgadget.synthesis.verification import require_implements
@@ -19,27 +19,47 @@ def optimise(
     effort: str = "default",
     objective: str = "count",
     allow_permutation: bool = False,
+    device: Any = None,
+    device_qubits: Any = None,
 ) -> CompiledCircuit:
     """Build a short circuit that equals `source` up to global phase, and check that it does.
 
     Args:
         source: Anything that `as_gadgets` reads. The circuit of an Ansatz runs from |0...0> and
-            prepares the reference state itself. An existing circuit never gains two-qubit gates,
-            and its measurements, tagged operations and opaque gates stay in place.
+            prepares the reference state itself. Without a device, an existing circuit never gains
+            two-qubit gates, and its measurements, tagged operations and opaque gates stay in place.
         strategy: "ladder", "tree", "pairwise" or "network".
         effort: How hard to search: "fast", "default" or "best".
         objective: What to lower first: the two-qubit "count" or "depth".
         allow_permutation: Let the qubits end in another order, which the result reports.
+        device: "willow_pink", "weber", "rainbow", a Cirq device, a networkx graph or a list of
+            edges. The circuit is built on its edges, in its gates, and may always permute.
+        device_qubits: The device qubit on which each logical qubit starts. From a set, or a longer
+            list, a patch is chosen.
 
     >>> optimise([("XXY", 0.25), ("ZIZ", "theta")], strategy="ladder")
     <CompiledCircuit: 3 qubits, 1 parameters, 6 two-qubit gates in 6 layers>
     """
-    require_choice("strategy", strategy, STRATEGIES)
     options = Options(strategy, effort, objective, allow_permutation)
+    require_strategy(strategy, device, device_qubits)
+    if device is not None:
+        from chemgadget.devices.compilation import compile_for
+        from chemgadget.devices.hardware import as_hardware
+
+        return compile_for(as_hardware(device), device_qubits, load(source), options)
     loaded = load(source)
     if isinstance(loaded, Program):
         return _from_circuit(loaded, options)
     return _from_gadgets(loaded, options)
+
+
+def require_strategy(strategy: str, device: Any, device_qubits: Any) -> None:
+    """Refuse an unknown strategy, and options that do not go together."""
+    require_choice("strategy", strategy, STRATEGIES)
+    if device is None and device_qubits is not None:
+        raise InputError("device qubits were given without a device: name the device too")
+    if device is not None and strategy != "network":
+        raise InputError(f"strategy {strategy} cannot follow a device's graph: use network")
 
 
 def _from_gadgets(gadgets: Gadgets, options: Options) -> CompiledCircuit:

@@ -9,11 +9,13 @@ import cirq
 from chemgadget.circuits.lowering import lower
 from chemgadget.circuits.operators import read_terms
 from chemgadget.circuits.program import (
+    LAYOUT_NOTE,
+    PERMUTATION_NOTE,
     Kept,
     Program,
     Step,
-    is_permutation_note,
-    noted_permutation,
+    is_note,
+    noted_order,
     qubit_numbers,
 )
 from chemgadget.errors import InputError
@@ -27,13 +29,15 @@ MAX_OPERATIONS = 5_000_000
 def read_circuit(circuit: cirq.AbstractCircuit) -> Program:
     """A program that keeps every operation, on the circuit's own qubits."""
     require_operations(sum(map(len, circuit)))
-    names = tuple(sorted(circuit.all_qubits()))
-    require_width(len(names))
+    qubits = sorted(circuit.all_qubits())
+    require_width(len(qubits))
+    names = tuple(qubits[rank] for rank in noted_order(LAYOUT_NOTE, circuit.tags, len(qubits)))
     return Program(
         keep_all(circuit.all_operations(), names),
-        noted_permutation(circuit.tags, len(names)),
+        noted_order(PERMUTATION_NOTE, circuit.tags, len(names)),
         names,
-        tags=tuple(tag for tag in circuit.tags if not is_permutation_note(tag)),
+        tags=tuple(tag for tag in circuit.tags if not is_note(tag, PERMUTATION_NOTE, LAYOUT_NOTE)),
+        is_placed=any(is_note(tag, LAYOUT_NOTE) for tag in circuit.tags),
     )
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from typing import Any
 
 import cirq
 import sympy
 
-from chemgadget.circuits.program import Kept, Program, permutation_note
+from chemgadget.circuits.program import LAYOUT_NOTE, PERMUTATION_NOTE, Kept, Program, note
 from chemgadget.gadgets.angles import Angles
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 
@@ -32,9 +33,29 @@ Terms = tuple[tuple[str, float], ...]
 def to_circuit(program: Program, values: Mapping[str, float] | None = None) -> cirq.Circuit:
     """Build the circuit, with sympy symbols unless `values` binds them all."""
     qubits = program.names or cirq.LineQubit.range(program.qubits)
-    moments = _earliest_moments(_operations(program, qubits, values), qubits)
-    note = [permutation_note(program.permutation)] if program.permutes else []
-    return cirq.Circuit.from_moments(*moments, tags=[*program.tags, *note])
+    moments = earliest_moments(_operations(program, qubits, values), qubits)
+    return cirq.Circuit.from_moments(*moments, tags=[*program.tags, *notes(program)])
+
+
+def notes(program: Program) -> list[str]:
+    """The tags from which `read_circuit` learns where the logical qubits start and end."""
+    layout = [note(LAYOUT_NOTE, program.layout())] if program.is_placed else []
+    return layout + ([note(PERMUTATION_NOTE, program.permutation)] if program.permutes else [])
+
+
+def bound_circuit(circuit: cirq.AbstractCircuit, values: Mapping[str, float]) -> cirq.Circuit:
+    """The same moments with numbers for symbols. A gate that recurs is worked out once."""
+    resolver = cirq.ParamResolver(dict(values))
+    gates: dict[int, Any] = {}
+
+    def bound(operation: cirq.Operation) -> cirq.Operation:
+        gate = operation.gate
+        if id(gate) not in gates:
+            gates[id(gate)] = cirq.resolve_parameters(gate, resolver)
+        return operation if gates[id(gate)] is gate else gates[id(gate)].on(*operation.qubits)
+
+    moments = [cirq.Moment.from_ops(*map(bound, moment)) for moment in circuit]
+    return cirq.Circuit.from_moments(*moments, tags=circuit.tags)
 
 
 def bound_operation(kept: Kept, values: Mapping[str, float] | None) -> cirq.Operation:
@@ -55,7 +76,7 @@ def _operations(
 
     @cache
     def rotation(gate: Gate, constant: float, terms: Terms) -> cirq.Gate:
-        return _ROTATIONS[gate](_expression(constant, terms))
+        return _ROTATIONS[gate](expression(constant, terms))
 
     for part in program.parts:
         if isinstance(part, Kept):
@@ -78,7 +99,7 @@ def _hashable(angles: Angles) -> Iterator[tuple[float, Terms]]:
     return ((constant, tuple(coefficients.items())) for constant, coefficients in angles)
 
 
-def _expression(constant: float, terms: Terms) -> float | sympy.Expr:
+def expression(constant: float, terms: Terms) -> float | sympy.Expr:
     if not terms:
         return constant
     products = [_short(coefficient) * sympy.Symbol(name) for name, coefficient in terms]
@@ -90,7 +111,7 @@ def _short(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e6 else number
 
 
-def _earliest_moments(placed: Iterable[Placed], qubits: Sequence[cirq.Qid]) -> list[cirq.Moment]:
+def earliest_moments(placed: Iterable[Placed], qubits: Sequence[cirq.Qid]) -> list[cirq.Moment]:
     layers: list[list[cirq.Operation]] = [[]]
     free_from: dict[int | str, int] = {}
     for operation, resources in placed:

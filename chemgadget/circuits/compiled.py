@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,16 @@ if TYPE_CHECKING:
     import cirq
 
 
+class Native(NamedTuple):
+    """What a circuit has on a device."""
+
+    circuit: "cirq.FrozenCircuit"
+    portable: Program  # The same on the same edges, in the gates that OpenQASM 2 has names for.
+    source_names: "tuple[cirq.Qid, ...] | None"
+    device_name: str
+    estimated_fidelity: float | None
+
+
 class CompiledCircuit:
     """A circuit that has been checked against its source. `chemgadget.optimise` makes these.
 
@@ -33,6 +43,9 @@ class CompiledCircuit:
         two_qubit_depth: The depth, counting those gates only.
         permutation: What the source leaves on qubit k is found on qubit `permutation[k]`.
         synthesis_seconds: The time that synthesis took, without reading or verification.
+        initial_layout: The device qubit on which each logical qubit starts; None without a device.
+        final_layout: The one on which it ends.
+        estimated_fidelity: The chance of a run without error; None without calibration data.
     """
 
     def __init__(
@@ -42,6 +55,7 @@ class CompiledCircuit:
         parameters: Sequence[str],
         synthesis_seconds: float,
         initial_values: Values | None = None,
+        native: Native | None = None,
     ) -> None:
         self.qubits = program.qubits
         self.parameters = tuple(parameters)
@@ -51,6 +65,10 @@ class CompiledCircuit:
         self._program = program
         self._source = source
         self._initial_values = initial_values
+        self._native = native
+        self.initial_layout = program.names if native else None
+        self.final_layout = self._final_qubits() if native else None
+        self.estimated_fidelity = native.estimated_fidelity if native else None
 
     def __repr__(self) -> str:
         return (
@@ -63,9 +81,23 @@ class CompiledCircuit:
 
         Values come by name, or as a list in the order of `parameters`.
         """
-        from chemgadget.circuits.cirq_writer import to_circuit
+        from chemgadget.circuits.cirq_writer import bound_circuit, to_circuit
 
-        return to_circuit(self._program, None if values is None else self._by_name(values))
+        bound = None if values is None else self._by_name(values)
+        if self._native is None:
+            return to_circuit(self._program, bound)
+        circuit = self._native.circuit
+        return circuit.unfreeze() if bound is None else bound_circuit(circuit, bound)
+
+    def observable(self, operator: Any) -> "cirq.PauliSum":
+        """An operator on the source's qubits, moved to where `to_cirq` leaves them.
+
+        It is a QubitOperator, a cirq.PauliSum, (label, coefficient) pairs or a .paulis file.
+        """
+        from chemgadget.circuits.observables import moved_observable
+
+        names = self._native.source_names if self._native else self._program.names
+        return moved_observable(operator, names, self._final_qubits())
 
     def save(self, path: FilePath, values: Values | None = None) -> None:
         """Write Cirq JSON (.json), OpenQASM 2 (.qasm) or gadgets (.paulis), by extension.
@@ -88,8 +120,10 @@ class CompiledCircuit:
                 "write .json, or give values"
             )
         bound = self._by_name({} if values is None else values)
-        text = format_qasm(self._program, bound) if extension == ".qasm" else self._paulis(bound)
-        write_text(path, text)
+        program = self._native.portable if self._native else self._program
+        write_text(
+            path, format_qasm(program, bound) if extension == ".qasm" else self._paulis(bound)
+        )
 
     @cached_property
     def _baseline(self) -> tuple[str, Cost]:
@@ -98,6 +132,13 @@ class CompiledCircuit:
             return "input", self._source.cost()
         naive = ladder(self._source.sequence)
         return "ladder", Cost(naive.two_qubit_gates, naive.two_qubit_depth)
+
+    def _final_qubits(self) -> "tuple[cirq.Qid, ...]":
+        """Where `to_cirq` leaves each of the source's qubits."""
+        import cirq
+
+        names = self._program.names or cirq.LineQubit.range(self.qubits)
+        return tuple(names[wire] for wire in self.permutation)
 
     def _by_name(self, values: Values) -> dict[str, float]:
         vector = ordered_values(self.parameters, values)

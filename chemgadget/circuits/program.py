@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 # Cirq has no barrier, so an identity gate with this tag stands for one.
 BARRIER = "barrier"
 
+# A note is a tag or a comment: one of these headings, and then a number for each qubit.
 PERMUTATION_NOTE = "chemgadget permutation:"
+LAYOUT_NOTE = "chemgadget layout:"
 
 
 # A gate list's row, on positions among an operation's qubits, and its angle if it is a rotation.
@@ -47,6 +49,9 @@ class Program:
     That is the only permutation: those of the gate lists are ignored. `names` are the Cirq qubits
     of the wires, in sorted order, if the source had any. `registers` are the sizes of OpenQASM's
     classical registers; bit k of register c has the measurement key "c_k".
+
+    In a program that `is_placed` on a device, wire k is the source's k-th qubit, and `names` is
+    the initial layout, which need not be sorted.
     """
 
     parts: Sequence[GateList | Kept]
@@ -54,6 +59,7 @@ class Program:
     names: "tuple[cirq.Qid, ...] | None" = None
     registers: Mapping[str, int] = field(default_factory=dict)
     tags: tuple[Hashable, ...] = ()
+    is_placed: bool = False
 
     @classmethod
     def of(cls, gates: GateList, names: "tuple[cirq.Qid, ...] | None" = None) -> Self:
@@ -95,7 +101,15 @@ class Program:
 
     def numbers(self) -> list[int]:
         """The number of each wire in a format whose qubits have no names."""
-        return list(range(self.qubits)) if self.names is None else qubit_numbers(self.names)
+        if self.names is None or self.is_placed:
+            return list(range(self.qubits))
+        return qubit_numbers(self.names)
+
+    def layout(self) -> list[int]:
+        """The rank of each wire's qubit, in sorted order."""
+        names: Sequence[Any] = self.names or range(self.qubits)
+        ranks = {name: rank for rank, name in enumerate(sorted(names))}
+        return [ranks[name] for name in names]
 
     def numbered_permutation(self) -> list[int]:
         """The permutation of the numbered qubits, which may have idle ones between them."""
@@ -132,25 +146,25 @@ def qubit_numbers(names: "Sequence[cirq.Qid]") -> list[int]:
     return list(range(len(names)))
 
 
-def permutation_note(permutation: Sequence[int]) -> str:
-    """The text of the comment or tag that records a permutation."""
-    return " ".join([PERMUTATION_NOTE, *map(str, permutation)])
+def note(heading: str, order: Sequence[int]) -> str:
+    """The text of the comment or tag that records a permutation or a layout."""
+    return " ".join([heading, *map(str, order)])
 
 
-def noted_permutation(notes: Sequence[object], qubits: int) -> tuple[int, ...]:
-    """The permutation that one of these comments or tags records, or else the identity."""
-    found = [note for note in notes if is_permutation_note(note)]
+def noted_order(heading: str, notes: Sequence[object], qubits: int) -> tuple[int, ...]:
+    """What one of these comments or tags records under the heading, or else the identity."""
+    found = [text for text in notes if is_note(text, heading)]
     if not found:
         return tuple(range(qubits))
-    words = str(found[0]).removeprefix(PERMUTATION_NOTE).split()
+    words = str(found[0]).removeprefix(heading).split()
     wires = [int(word) if re.fullmatch("[0-9]{1,9}", word) else -1 for word in words]
     if len(found) > 1 or sorted(wires) != list(range(qubits)):
         raise InputError(
-            f"the circuit's '{PERMUTATION_NOTE}' note does not fit its {qubits} qubits: "
+            f"the circuit's '{heading}' note does not fit its {qubits} qubits: "
             "list each qubit once, in one note, or remove it"
         )
     return tuple(wires)
 
 
-def is_permutation_note(note: object) -> bool:
-    return isinstance(note, str) and note.startswith(PERMUTATION_NOTE)
+def is_note(text: object, *headings: str) -> bool:
+    return isinstance(text, str) and text.startswith(headings)

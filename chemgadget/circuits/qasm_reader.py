@@ -17,8 +17,9 @@ from cirq.contrib.qasm_import import QasmException
 from cirq.contrib.qasm_import._parser import QasmParser
 
 from chemgadget.circuits.cirq_reader import keep_all, require_operations
-from chemgadget.circuits.program import BARRIER, Program, noted_permutation
+from chemgadget.circuits.program import BARRIER, PERMUTATION_NOTE, Program, is_note, noted_order
 from chemgadget.circuits.qasm_gates import BUILT_IN, QELIB, Body, Definition
+from chemgadget.circuits.qasm_writer import DEVICE_NOTE
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text
 from chemgadget.gadgets.strings import require_width
@@ -54,8 +55,10 @@ def read_qasm(path: FilePath) -> Program:
             "give finite, real angles"
         ) from error
     qubits = cirq.LineQubit.range(len(parser.qubits))
-    permutation = noted_permutation(notes, len(qubits))
-    return Program(keep_all(parser.operations, qubits), permutation, registers=parser.cregs)
+    permutation = noted_order(PERMUTATION_NOTE, notes, len(qubits))
+    parts = keep_all(parser.operations, qubits)
+    is_placed = any(is_note(comment, DEVICE_NOTE) for comment in notes)
+    return Program(parts, permutation, registers=parser.cregs, is_placed=is_placed)
 
 
 def _one_line(error: QasmException) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from chemgadget.circuits.program import Kept, Program, permutation_note
+from chemgadget.circuits.program import PERMUTATION_NOTE, Kept, Program, note
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
+
+DEVICE_NOTE = "chemgadget device qubits:"
 
 # The original qelib1.inc, which every reader has, lacks sx and sxdg.
 _SPELLINGS = {gate.value: gate.name.lower() for gate in Gate} | {
@@ -18,9 +20,13 @@ def format_qasm(program: Program, values: Mapping[str, float]) -> str:
     permutation = program.numbered_permutation()
     qubits = [f"q[{number}]" for number in program.numbers()]
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";']
+    if program.is_placed:
+        names = [" ".join(str(name).split()) for name in program.names or qubits]
+        lines.append("// q[k] is the k-th qubit of this list.")
+        lines.append(f"// {DEVICE_NOTE} {' '.join(names)}")
     if program.permutes:
         lines.append("// What enters on qubit k leaves on the k-th qubit of this list.")
-        lines.append(f"// {permutation_note(permutation)}")
+        lines.append(f"// {note(PERMUTATION_NOTE, permutation)}")
     if permutation:
         lines.append(f"qreg q[{len(permutation)}];")
     if program.registers or any(isinstance(part, Kept) for part in program.parts):

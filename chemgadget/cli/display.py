@@ -1,6 +1,7 @@
 """What commands show: progress on stderr, and a summary or one JSON object on stdout."""
 
 import json
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from time import monotonic
@@ -27,7 +28,15 @@ _LABELS = {
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """Show on stderr what `chemgadget.progress.report` is told inside the block."""
+    """Show on stderr what `chemgadget.progress.report` is told in the block, then any warnings."""
+    with warnings.catch_warnings(record=True) as caught, _showing_reports():
+        yield
+    for warning in caught:
+        typer.echo(f"warning: {warning.message}", err=True)
+
+
+@contextmanager
+def _showing_reports() -> Iterator[None]:
     console = Console(stderr=True)
     if not console.is_interactive:
         with listening(_occasional_lines()):
@@ -70,6 +79,21 @@ def circuit_summary(compiled: "CompiledCircuit") -> dict[str, Any]:
         "baseline": {"name": baseline, **cost._asdict()},
         "permutation": list(compiled.permutation),
         "synthesis_seconds": round(compiled.synthesis_seconds, 4),
+    } | _device_summary(compiled)
+
+
+def _device_summary(compiled: "CompiledCircuit") -> dict[str, Any]:
+    if compiled._native is None:
+        return {}
+    layouts: dict[str, Any] = {
+        "initial_layout": compiled.initial_layout,
+        "final_layout": compiled.final_layout,
+    }
+    return {
+        "device": compiled._native.device_name,
+        **{key: [[qubit.row, qubit.col] for qubit in layout] for key, layout in layouts.items()},
+        "moments": len(compiled._native.circuit),
+        "estimated_fidelity": compiled.estimated_fidelity,
     }
 
 
@@ -93,11 +117,16 @@ def _spelled(key: str, summary: Mapping[str, Any]) -> str | None:
     value, baseline = summary[key], summary.get("baseline", {})
     if key == "baseline" or value is None:
         return None
+    if key.endswith("layout"):
+        return " ".join(f"{row},{col}" for row, col in value)
+    if key == "permutation" and "final_layout" in summary:
+        return None
     if key == "permutation":
         moves = [f"{qubit}->{wire}" for qubit, wire in enumerate(value) if qubit != wire]
         return " ".join(moves)
     if key.startswith("two_qubit") and key in baseline:
-        return f"{value} ({baseline['name']}: {baseline[key]})"
+        name = baseline["name"] + (", unrouted" if "device" in summary else "")
+        return f"{value} ({name}: {baseline[key]})"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if key.endswith("energy"):

@@ -10,6 +10,7 @@ A group of options is a dataclass. A command under `@with_groups` takes the grou
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
@@ -19,7 +20,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from chemgadget.circuits.formats import require_output
-from chemgadget.errors import require_choice
+from chemgadget.devices.names import PROCESSORS
+from chemgadget.errors import InputError, require_choice
 
 if TYPE_CHECKING:
     from chemgadget.circuits.compiled import CompiledCircuit
@@ -69,20 +71,30 @@ class SynthesisOptions:
     allow_permutation: Annotated[
         bool, _option("--allow-permutation", help="Let the qubits end in another order.")
     ] = False
+    device: Annotated[
+        str | None, _option(metavar="NAME", help="Build for willow_pink, weber or rainbow.")
+    ] = None
+    device_qubits: Annotated[
+        str | None,
+        _option(metavar='"ROW,COL ..."', help="Where each qubit starts, or more to choose from."),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.output is not None:
             require_output(self.output)
+        if self.device is not None:
+            require_choice("device", self.device, PROCESSORS)
+        from chemgadget.pipeline import require_strategy
         from chemgadget.synthesis.job import Options
-        from chemgadget.synthesis.strategies import STRATEGIES
 
-        require_choice("strategy", self.strategy, STRATEGIES)
-        Options(**self.keywords)
+        require_strategy(self.strategy, self.device, _grid_places(self.device_qubits))
+        Options(self.strategy, self.effort, self.objective)
 
     @property
     def keywords(self) -> dict[str, Any]:
         """The keyword arguments of `optimise`."""
-        return {name: value for name, value in vars(self).items() if name != "output"}
+        given = vars(self) | {"output": None, "device_qubits": _grid_places(self.device_qubits)}
+        return {name: value for name, value in given.items() if value is not None}
 
     def run(self, source: Any) -> "CompiledCircuit":
         """Optimise `source`, and save the circuit if there is an output."""
@@ -92,3 +104,15 @@ class SynthesisOptions:
         if self.output is not None:
             compiled.save(self.output)
         return compiled
+
+
+def _grid_places(text: str | None) -> list[tuple[int, int]] | None:
+    """Read "4,5 4,6", or the same with brackets or semicolons, as the summary and JSON print it."""
+    if text is None:
+        return None
+    place = re.compile(r"([0-9]{1,9})\s*,\s*([0-9]{1,9})")
+    if not place.search(text) or place.sub(" ", text).strip("[](),; \t\n"):
+        raise InputError(
+            f'--device-qubits is {text[:40]!r}: give ROW,COL for each qubit, like "4,5 4,6 5,6"'
+        )
+    return [(int(row), int(col)) for row, col in place.findall(text)]

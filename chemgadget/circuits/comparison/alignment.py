@@ -8,6 +8,7 @@ import cirq
 from chemgadget.circuits.compiled import CompiledCircuit, flip_gadgets
 from chemgadget.circuits.program import Kept, Program
 from chemgadget.circuits.sources import load
+from chemgadget.circuits.terminal import measured_at_home
 from chemgadget.gadgets.strings import require_width
 from chemgadget.synthesis.isolated import ladder
 
@@ -26,9 +27,14 @@ def aligned(first: Program, second: Program) -> tuple[Program, Program]:
     """Both programs, with a wire for each qubit that either has.
 
     Cirq qubits of a kind that both use are matched by name. Others are matched by number.
+    A circuit on a device has its source's qubits in order, whatever those were called.
     """
     keys: Sequence[Sequence[Any]] = first.numbers(), second.numbers()
-    if first.names and second.names and {*map(type, first.names)} & {*map(type, second.names)}:
+    if first.is_placed or second.is_placed:
+        first, second = measured_at_home(first), measured_at_home(second)
+        if first.qubits == second.qubits:
+            keys = range(first.qubits), range(second.qubits)
+    elif first.names and second.names and {*map(type, first.names)} & {*map(type, second.names)}:
         keys = first.names, second.names
     wires = {key: wire for wire, key in enumerate(sorted({*keys[0], *keys[1]}))}
     require_width(len(wires))

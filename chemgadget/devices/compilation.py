@@ -1,0 +1,111 @@
+"""`compile_for`: from a source, through the search on a device's graph, to its native circuit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import cirq
+import networkx as nx
+import numpy as np
+
+from chemgadget.circuits.cirq_reader import keep_all, parameter_names, read_circuit
+from chemgadget.circuits.cirq_writer import earliest_moments, notes
+from chemgadget.circuits.compiled import CompiledCircuit, Native
+from chemgadget.circuits.extraction import extract
+from chemgadget.circuits.program import Program
+from chemgadget.circuits.sources import Gadgets
+from chemgadget.devices.checks import require_accepted, require_correct, warn_of_engine_limits
+from chemgadget.devices.existing import take_apart
+from chemgadget.devices.fidelity import estimated_fidelity
+from chemgadget.devices.hardware import Hardware
+from chemgadget.devices.layout import choose_layout
+from chemgadget.devices.native import native_operations
+from chemgadget.progress import report
+from chemgadget.synthesis.gates import GateList
+from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.strategies import synthesise
+from chemgadget.synthesis.verification import require_implements
+
+
+def compile_for(
+    hardware: Hardware, offered: Any, source: Gadgets | Program, options: Options
+) -> CompiledCircuit:
+    """A verified native circuit. `offered` is the `device_qubits` argument of `optimise`."""
+    measurements: list[cirq.Operation] = []
+    if isinstance(source, Program):
+        sketch, measurements = take_apart(source)
+        target, parameters, values = extract(sketch), parameter_names(source), None
+        require_implements(sketch, target)
+        if offered is None and source.names and _fits(sketch, source.names, hardware.graph):
+            offered = source.names
+    else:
+        target, values = source.target, source.initial_values
+        sketch = synthesise(target, Options("ladder"))
+        parameters = list(values or target.sequence.parameters)
+
+    start = perf_counter()
+    layout = choose_layout(hardware, offered, sketch)
+    gates = _gates_on(hardware.graph, layout, target, sketch, options)
+    seconds = perf_counter() - start
+    require_implements(gates, target)
+
+    portable = placed_program(gates, layout, measurements)
+    circuit = native_circuit(portable, hardware)
+    program = read_circuit(circuit)
+    require_correct(program, hardware, target, measurements)
+    if hardware.device is not None:
+        require_accepted(circuit, hardware.device)
+    if hardware.is_googles:
+        warn_of_engine_limits(circuit)
+    fidelity = estimated_fidelity(circuit, hardware.calibration) if hardware.calibration else None
+    native = Native(circuit.freeze(), portable, source.names, hardware.name, fidelity)
+    origin = source if isinstance(source, Program) else target
+    return CompiledCircuit(program, origin, parameters, seconds, values, native)
+
+
+def placed_program(
+    gates: GateList, layout: Sequence[cirq.Qid], measurements: Sequence[cirq.Operation] = ()
+) -> Program:
+    """The gates, and then each measurement wherever its logical qubits have gone."""
+    ends: dict[cirq.Qid, cirq.Qid] = {
+        cirq.LineQubit(qubit): layout[wire] for qubit, wire in enumerate(gates.permutation)
+    }
+    moved = keep_all([operation.transform_qubits(ends) for operation in measurements], layout)
+    return Program([gates, *moved], gates.permutation, tuple(layout), is_placed=True)
+
+
+def native_circuit(placed: Program, hardware: Hardware) -> cirq.Circuit:
+    """Each gate in its earliest moment, and all measurements together in the last."""
+    report("Writing native gates")
+    gates, *measurements = placed.parts
+    assert isinstance(gates, GateList) and placed.names is not None
+    moments = earliest_moments(native_operations(gates, placed.names, hardware.entangler), ())
+    if measurements:
+        moments.append(
+            cirq.Moment(m.operation for m in measurements if not isinstance(m, GateList))
+        )
+    return cirq.Circuit.from_moments(*moments, tags=notes(placed))
+
+
+def _gates_on(
+    graph: nx.Graph, layout: Sequence[cirq.Qid], target: Target, sketch: GateList, options: Options
+) -> GateList:
+    """The search's gates, or the sketch if that fits the graph already and is no worse."""
+    wires = {qubit: wire for wire, qubit in enumerate(layout)}
+    edges = tuple(sorted((wires[a], wires[b]) for a, b in graph.edges if {a, b} <= wires.keys()))
+    found = [sketch] if _fits(sketch, layout, graph) else []
+    if edges:
+        found.append(synthesise(target, replace(options, edges=edges)))
+    return min(
+        found, key=lambda g: (*options.cost(g.two_qubit_gates, g.two_qubit_depth), len(g.angles))
+    )
+
+
+def _fits(gates: GateList, layout: Sequence[cirq.Qid], graph: nx.Graph) -> bool:
+    """Whether the layout is a connected part of the graph, with an edge for every gate."""
+    if not all(qubit in graph for qubit in layout):
+        return False
+    is_edge = nx.to_numpy_array(graph, layout, bool)
+    is_connected = not layout or nx.is_connected(graph.subgraph(layout))
+    return is_connected and bool(np.all(is_edge[tuple(gates.pairs.T)]))

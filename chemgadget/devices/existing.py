@@ -1,0 +1,54 @@
+"""An existing circuit as a source for a device: a unitary, and then its measurements."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import cirq
+
+from chemgadget.circuits.cirq_reader import keep_all, require_operations, unrolled_length
+from chemgadget.circuits.lowering import lower
+from chemgadget.circuits.program import BARRIER, Kept, Program
+from chemgadget.circuits.terminal import split_measurements
+from chemgadget.errors import InputError
+from chemgadget.synthesis.gates import GateList
+
+
+def take_apart(given: Program) -> tuple[GateList, list[cirq.Operation]]:
+    """The gates, and the measurements with LineQubit(k) for logical qubit k."""
+    operations = [part for part in given.parts if isinstance(part, Kept)]
+    require_operations(sum(unrolled_length(kept.operation) for kept in operations))
+    plain = [part for kept in operations for part in _plain(kept)]
+    body, measurements = split_measurements(replace(given, parts=plain))
+    if stuck := [kept.operation for kept in body if kept.steps is None]:
+        raise InputError(
+            f"cannot put {str(stuck[0])[:60]} on a device: use unitary gates with linear angles, "
+            "and measure each qubit once, at the end"
+        )
+    holders = {wire: cirq.LineQubit(qubit) for qubit, wire in enumerate(given.permutation)}
+    return replace(given, parts=body).flattened(), [
+        kept.operation.with_qubits(*(holders[wire] for wire in kept.wires)) for kept in measurements
+    ]
+
+
+def _plain(kept: Kept) -> Iterator[Kept]:
+    """Drop a barrier, and let Cirq take apart what is opaque, such as a Toffoli."""
+    operation = kept.operation
+    if BARRIER in operation.tags and kept.steps == []:
+        return
+    if operation.tags and not isinstance(operation.gate, cirq.MeasurementGate):
+        raise InputError(
+            f"{str(operation)[:60]} is tagged, so cannot be rebuilt for a device: remove the tag"
+        )
+    if kept.steps is not None:
+        yield kept
+        return
+    parts = cirq.decompose(operation, keep=_is_plain, on_stuck_raise=None)
+    if not all(set(part.qubits) <= set(operation.qubits) for part in parts):
+        yield kept  # It would need ancillas.
+        return
+    for part in keep_all(parts, operation.qubits):
+        yield part._replace(wires=tuple(kept.wires[place] for place in part.wires))
+
+
+def _is_plain(operation: cirq.Operation) -> bool:
+    return isinstance(operation.gate, cirq.MeasurementGate) or lower(operation.gate) is not None

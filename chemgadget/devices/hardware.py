@@ -1,0 +1,112 @@
+"""A device as chemgadget sees it, from a name, a Cirq device or a graph."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import cirq
+import networkx as nx
+
+from chemgadget.devices.names import PROCESSORS
+from chemgadget.errors import InputError, require_choice
+from chemgadget.gadgets.strings import require_width
+
+if TYPE_CHECKING:
+    from cirq_google import GoogleNoiseProperties
+
+# Best first: a CZ takes two of either other.
+ENTANGLERS = (cirq.CZ, cirq.SQRT_ISWAP, cirq.SQRT_ISWAP_INV)
+
+
+@dataclass(frozen=True, eq=False)
+class Hardware:
+    """`graph` joins Cirq qubits. Only a virtual processor has a `calibration`."""
+
+    name: str
+    graph: nx.Graph
+    entangler: cirq.Gate = cirq.CZ
+    device: cirq.Device | None = None
+    calibration: "GoogleNoiseProperties | None" = None
+
+    @property
+    def is_googles(self) -> bool:
+        return _is_googles(self.device)
+
+
+def as_hardware(device: Any) -> Hardware:
+    """Read the `device` argument of `optimise`."""
+    if isinstance(device, str):
+        require_choice("device", device, PROCESSORS)
+        return _virtual_processor(device)
+    if isinstance(device, cirq.Device):
+        return _from_device(device)
+    if isinstance(device, nx.Graph):
+        return Hardware("the graph", _graph(device.nodes, device.edges()))
+    if not isinstance(device, Iterable):
+        raise InputError(
+            f"a {type(device).__name__} is not a device: give a name, a Cirq device or a graph"
+        )
+    return Hardware("the graph", _graph((), device))
+
+
+def as_qubit(node: Any) -> cirq.Qid:
+    """A Cirq qubit as it is, k as LineQubit(k), and (row, col) as a GridQubit."""
+    match node:
+        case cirq.Qid() if node.dimension == 2:
+            return node
+        case Integral():
+            return cirq.LineQubit(int(node))
+        case [Integral() as row, Integral() as col]:
+            return cirq.GridQubit(int(row), int(col))
+    raise InputError(
+        f"{repr(node)[:40]} is not a qubit: give a Cirq qubit, a whole number or (row, col)"
+    )
+
+
+@cache
+def _virtual_processor(name: str) -> Hardware:
+    from cirq_google.engine import create_device_from_processor_id, load_device_noise_properties
+
+    device, calibration = create_device_from_processor_id(name), load_device_noise_properties(name)
+    # Weber and Rainbow accept CZ, but are not calibrated for it: it would be simulated as perfect.
+    calibrated = {operation.gate_type for operation in calibration.gate_pauli_errors}
+    entangler = next(gate for gate in ENTANGLERS if type(gate) in calibrated)
+    graph = device.metadata.nx_graph
+    return Hardware(name, _graph(graph.nodes, graph.edges()), entangler, device, calibration)
+
+
+def _from_device(device: cirq.Device) -> Hardware:
+    if device.metadata is None:
+        raise InputError("the device does not say which qubits are coupled: give its graph instead")
+    for known in map(_virtual_processor, PROCESSORS if _is_googles(device) else ()):
+        if known.device is not None and known.device.metadata == device.metadata:
+            return known
+    graph = _graph(device.metadata.qubit_set, device.metadata.nx_graph.edges())
+    gateset = getattr(device.metadata, "gateset", None)
+    for entangler in ENTANGLERS:
+        if gateset is None or entangler in gateset:
+            return Hardware("the device", graph, entangler, device)
+    raise InputError(
+        "the device takes neither CZ nor sqrt-iSWAP: give its graph, and convert the CZ gates"
+    )
+
+
+def _graph(nodes: Iterable[Any], edges: Iterable[Any]) -> nx.Graph:
+    """Built in sorted order, so that no choice depends on the order of a set."""
+    pairs = []
+    for edge in edges:
+        ends = sorted(map(as_qubit, edge)) if isinstance(edge, Iterable) else []
+        if len(set(ends)) != 2 or len(ends) != 2:
+            raise InputError(f"{repr(edge)[:60]} is not an edge: give two different qubits")
+        pairs.append(ends)
+    graph = nx.Graph()
+    graph.add_nodes_from(sorted({*map(as_qubit, nodes), *(end for pair in pairs for end in pair)}))
+    graph.add_edges_from(sorted(pairs))
+    require_width(len(graph))
+    return graph
+
+
+def _is_googles(device: object) -> bool:
+    return any(kind.__module__.startswith("cirq_google.") for kind in type(device).__mro__)

@@ -1,0 +1,103 @@
+"""Which of a device's qubits to use: a connected patch that is compact and has low errors."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import cirq
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+from chemgadget.devices.hardware import Hardware, as_qubit
+from chemgadget.errors import InputError
+
+# A patch costs (mean distance) ** COMPACTNESS * (mean error of a gate).
+COMPACTNESS = 2
+# Readout happens once and can be corrected, so it counts for little beside the gates.
+READOUT_WEIGHT = 0.02
+MAX_SEEDS = 128
+
+
+def choose_patch(hardware: Hardware, pool: Sequence[cirq.Qid], size: int) -> list[cirq.Qid]:
+    """Grow a patch from each qubit of the pool, and return the cheapest, sorted."""
+    pieces = nx.connected_components(hardware.graph.subgraph(pool))
+    qubits = sorted(qubit for piece in pieces if len(piece) >= size for qubit in piece)
+    if not qubits:
+        raise InputError(
+            f"no {size} of the qubits on offer are connected on {hardware.name}: "
+            "offer qubits that are coupled to each other"
+        )
+    distances = hop_counts(hardware.graph, qubits)
+    errors = _edge_errors(hardware, qubits, distances == 1)
+    seeds = range(0, len(qubits), -(-len(qubits) // MAX_SEEDS))
+    patches = [_grown(seed, size, distances, errors) for seed in seeds]
+    best = min(patches, key=lambda patch: _cost(errors[np.ix_(patch, patch)]))
+    return [qubits[member] for member in sorted(best)]
+
+
+def offered_qubits(hardware: Hardware, offered: Any, size: int) -> list[cirq.Qid]:
+    """Check the `device_qubits` argument of `optimise`. None offers the whole device."""
+    if size > len(hardware.graph):
+        raise InputError(
+            f"the circuit has {size} qubits and {hardware.name} only {len(hardware.graph)}: "
+            "use a larger device or a smaller problem"
+        )
+    if offered is None:
+        return list(hardware.graph)
+    if isinstance(offered, str) or not isinstance(offered, Iterable):
+        raise InputError("the device qubits are not a list: give one like [(4, 5), (4, 6)]")
+    qubits = list(map(as_qubit, offered))
+    if missing := [qubit for qubit in qubits if qubit not in hardware.graph]:
+        raise InputError(f"{hardware.name} has no qubit {missing[0]}: choose among its own")
+    if len(set(qubits)) < len(qubits):
+        raise InputError(f"{max(qubits, key=qubits.count)} is listed twice: list each qubit once")
+    if len(qubits) < size:
+        raise InputError(
+            f"the circuit has {size} qubits, but {len(qubits)} device qubits were given: add more"
+        )
+    return qubits
+
+
+def hop_counts(graph: nx.Graph, qubits: Sequence[cirq.Qid]) -> np.ndarray:
+    """The distances between these qubits, along paths that stay among them."""
+    return shortest_path(nx.to_numpy_array(graph, qubits), unweighted=True)
+
+
+def _edge_errors(hardware: Hardware, qubits: Sequence[cirq.Qid], edges: np.ndarray) -> np.ndarray:
+    """The error of an entangler and the gates around it, by pair; zero where there is no edge."""
+    errors = edges.astype(float)
+    if (calibration := hardware.calibration) is None:
+        return errors
+    of_gates, name = calibration.gate_pauli_errors, cirq.OpIdentifier
+    for a, b in np.argwhere(edges):
+        pair = qubits[a], qubits[b]
+        errors[a, b] = of_gates[name(type(hardware.entangler), *pair)] + sum(
+            of_gates[name(cirq.PhasedXZGate, qubit)]
+            + READOUT_WEIGHT * np.mean(calibration.readout_errors[qubit])
+            for qubit in pair
+        )
+    return errors
+
+
+def _grown(seed: int, size: int, distances: np.ndarray, errors: np.ndarray) -> list[int]:
+    """Add whichever neighbour leaves the cost lowest, until the patch is large enough."""
+    patch = [seed]
+    # The sums of distances, errors and edges that the patch would have with each qubit added.
+    totals = np.zeros((3, len(distances)))
+    gains = np.zeros_like(totals)
+    while len(patch) < size:
+        last = patch[-1]
+        gains += distances[last], errors[last], errors[last] > 0
+        totals = totals[:, [last]] + gains
+        is_next = gains[2] > 0
+        is_next[patch] = False
+        distance, error, edges = totals[:, is_next]
+        patch.append(np.flatnonzero(is_next)[np.argmin(distance**COMPACTNESS * error / edges)])
+    return patch
+
+
+def _cost(errors: np.ndarray) -> float:
+    if not errors.any():
+        return 0.0
+    distances = shortest_path(errors > 0, unweighted=True)
+    return distances.mean() ** COMPACTNESS * errors[errors > 0].mean()
