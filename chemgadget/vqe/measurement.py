@@ -80,8 +80,8 @@ def require_sampler(sampler: object) -> None:
 @kernel
 def _apply(unitary: np.ndarray, state: np.ndarray) -> None:
     """Multiply the middle axis by a 2 x 2 matrix, in place."""
+    a, b, c, d = unitary.ravel()
     for i in range(state.shape[0]):
         for j in range(state.shape[2]):
             zero, one = state[i, 0, j], state[i, 1, j]
-            state[i, 0, j] = unitary[0, 0] * zero + unitary[0, 1] * one
-            state[i, 1, j] = unitary[1, 0] * zero + unitary[1, 1] * one
+            state[i, 0, j], state[i, 1, j] = a * zero + b * one, c * zero + d * one

@@ -6,7 +6,7 @@ times stiffer than a valence one, and scaling that away saves most of the iterat
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +29,14 @@ OPTIMISERS = (*_SCIPY_OPTIONS, "spsa")
 
 ITERATIONS, SPSA_ITERATIONS = 2000, 200
 TOLERANCE = 1e-10
+
+# The gradient vanishes on a saddle point too, and a symmetric start can lead to one. A random step
+# of this size, in scaled units, slides off a saddle but falls back into a minimum.
+_NUDGE = 0.01
+_CLEAR_GAIN = 100  # In tolerances. Less is only the same minimum, found more closely.
+
+# In radians. From larger MP2 amplitudes, stretched N2 ends in a minimum 20 mHa too high.
+_TRUSTED_AMPLITUDE = 0.3
 
 # The length of SPSA's probes and of its longest step, in scaled units: about 0.2 radians.
 _SPSA_REACH = 0.3
@@ -78,7 +86,7 @@ class Search:
         if minimum.energy_to_gain <= tolerance:
             return None
         return (
-            f"not converged after {len(minimum.history) - 1} iterations: the gradient promises "
+            f"not converged at iteration {len(minimum.history) - 1}: the gradient promises "
             f"another {minimum.energy_to_gain:.1e} Ha, and the tolerance is {tolerance:.1e}; "
             "allow more iterations, or loosen the tolerance"
         )
@@ -89,7 +97,57 @@ class _Finished(Exception):
 
 
 def minimise(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum:
-    """Descend from `start` with exact energies, and return the lowest point that was seen."""
+    """Descend from `start` with exact energies, and on past any saddle point that stops it."""
+    tolerance, rng = search.tolerance or TOLERANCE, np.random.default_rng(0)
+    best = _descend(evaluator, start, search)
+    while best.energy_to_gain <= tolerance and len(best.history) <= search.iterations:
+        nudge = rng.normal(0, _NUDGE, len(start)) / np.sqrt(evaluator.curvatures)
+        rest = replace(search, max_iterations=search.iterations + 1 - len(best.history))
+        trial = _descend(evaluator, best.values + nudge, rest)
+        if trial.energy > best.energy - _CLEAR_GAIN * tolerance:
+            break
+        later = (min(energy, best.energy) for energy in trial.history[1:] or trial.history)
+        best = trial._replace(history=(*best.history, *later))
+    return best
+
+
+def minimise_from_guess(evaluator: Evaluator, guess: np.ndarray, search: Search) -> Minimum:
+    """Minimise from classical amplitudes, and from zero as well if they are too large to trust."""
+    first, tolerance = minimise(evaluator, guess, search), search.tolerance or TOLERANCE
+    if first.energy_to_gain > tolerance or (np.abs(guess) < _TRUSTED_AMPLITUDE).all():
+        return first
+    second = minimise(evaluator, np.zeros_like(guess), search)
+    return second if second.energy < first.energy - _CLEAR_GAIN * tolerance else first
+
+
+def spsa(
+    evaluator: Evaluator,
+    start: np.ndarray,
+    search: Search,
+    measure: Callable[[np.ndarray], float],
+    rng: np.random.Generator,
+) -> Minimum:
+    """Descend on two measured energies an iteration, either side along a random direction.
+
+    The evaluator gives the scales and judges the end point; its energies do not steer.
+    """
+    scales, size = np.sqrt(evaluator.curvatures), len(start)
+    values, history = start, [measure(start)]
+    for iteration in range(search.iterations if size else 0):
+        report(f"SPSA: {history[-1]:.6f} Ha", iteration / search.iterations)
+        direction = rng.choice([-1.0, 1.0], size) / np.sqrt(size) / scales
+        reach = _SPSA_REACH / (iteration + 1) ** _SPSA_SHRINKING
+        ahead, behind = measure(values + reach * direction), measure(values - reach * direction)
+        # A full Newton step at first, then ever shorter ones, which average the noise away.
+        stride = (ahead - behind) / (2 * reach) / (1 + iteration / (2 * size))
+        values = values - np.clip(stride, -_SPSA_REACH, _SPSA_REACH) * direction
+        # The two probes lie above their midpoint by what a unit curvature adds.
+        history.append((ahead + behind - reach**2) / 2)
+    return _assessed(evaluator, values)[0]._replace(history=tuple(history))
+
+
+def _descend(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum:
+    """One run of SciPy's optimiser. Returns the lowest point that it saw."""
     scales, tolerance = np.sqrt(evaluator.curvatures), search.tolerance or TOLERANCE
     best = _assessed(evaluator, start)[0]
     history = [best.energy]
@@ -122,32 +180,6 @@ def minimise(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum
             )
         history.append(best.energy)
     return best._replace(history=tuple(history))
-
-
-def spsa(
-    evaluator: Evaluator,
-    start: np.ndarray,
-    search: Search,
-    measure: Callable[[np.ndarray], float],
-    rng: np.random.Generator,
-) -> Minimum:
-    """Descend on two measured energies an iteration, either side along a random direction.
-
-    The evaluator gives the scales and judges the end point; its energies do not steer.
-    """
-    scales, size = np.sqrt(evaluator.curvatures), len(start)
-    values, history = start, [measure(start)]
-    for iteration in range(search.iterations if size else 0):
-        report(f"SPSA: {history[-1]:.6f} Ha", iteration / search.iterations)
-        direction = rng.choice([-1.0, 1.0], size) / np.sqrt(size) / scales
-        reach = _SPSA_REACH / (iteration + 1) ** _SPSA_SHRINKING
-        ahead, behind = measure(values + reach * direction), measure(values - reach * direction)
-        # A full Newton step at first, then ever shorter ones, which average the noise away.
-        stride = (ahead - behind) / (2 * reach) / (1 + iteration / (2 * size))
-        values = values - np.clip(stride, -_SPSA_REACH, _SPSA_REACH) * direction
-        # The two probes lie above their midpoint by what a unit curvature adds.
-        history.append((ahead + behind - reach**2) / 2)
-    return _assessed(evaluator, values)[0]._replace(history=tuple(history))
 
 
 def _assessed(evaluator: Evaluator, values: np.ndarray) -> tuple[Minimum, np.ndarray]:

@@ -13,7 +13,7 @@ from chemgadget.pipeline import optimise
 from chemgadget.progress import listening
 from chemgadget.vqe.evaluator import Evaluator
 from chemgadget.vqe.figures import Figures, require_synthesis
-from chemgadget.vqe.optimisers import Search, minimise, spsa
+from chemgadget.vqe.optimisers import Search, minimise, minimise_from_guess, spsa
 from chemgadget.vqe.result import VqeResult
 from chemgadget.vqe.sampling import Meter, generator, require_ansatz
 
@@ -63,6 +63,8 @@ def run_vqe(
     if search.is_sampled and (meter := figures.meter):
         compiled = circuit = optimise(ansatz, **synthesis)
         minimum = spsa(evaluator, start, search, lambda at: _quietly(meter, circuit, at), rng)
+    elif initial_values is None:
+        minimum = minimise_from_guess(evaluator, start, search)
     else:
         minimum = minimise(evaluator, start, search)
     result = VqeResult(

@@ -1,0 +1,73 @@
+import json
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import pytest
+from chemistry.references import energy, molecule
+from matplotlib.image import imread
+
+from chemgadget import InputError, build_ansatz, load_result, run_adapt_vqe, run_vqe
+
+# Written by the first release. It must never be regenerated: it stands for users' files.
+VERSION_1 = Path(__file__).with_name("result_version_1.json")
+
+
+@pytest.mark.parametrize("run", [run_vqe, run_adapt_vqe])
+def test_a_result_reopens_whole(run, tmp_path):
+    options = {"mapping": "bk", "spin_order": "interleaved", "taper": True, "steps": 2}
+    ansatz = build_ansatz(molecule("H4", charge=1), **options)
+    result = run(ansatz, shots=1000, max_iterations=2, strategy="tree")
+    result.save(tmp_path / "result.json")
+    loaded = load_result(tmp_path / "result.json")
+    for name in {field.name for field in fields(result)} - {"ansatz", "_compiled"}:
+        assert getattr(loaded, name) == getattr(result, name)
+    assert loaded.ansatz.excitations == result.ansatz.excitations
+    assert np.allclose(loaded.ansatz.problem.two_body, ansatz.problem.two_body, rtol=0, atol=1e-14)
+    assert loaded.compiled.to_cirq(loaded.values) == result.compiled.to_cirq(result.values)
+    assert energy(loaded.ansatz, loaded.values) == pytest.approx(result.energy, abs=1e-10)
+
+
+def test_a_file_of_version_1_still_gives_its_energies(tmp_path):
+    result = load_result(VERSION_1)
+    assert result.converged and result.shots == 1000
+    assert result.exact_energy == pytest.approx(result.ansatz.problem.exact_energy(), abs=1e-9)
+    assert result.energy == pytest.approx(energy(result.ansatz, result.values), abs=1e-10)
+    assert result.growth[-1].two_qubit_gates == result.two_qubit_gates
+    again = run_vqe(result.ansatz, initial_values=result.values, max_iterations=0, strategy="tree")
+    assert again.circuit_energy == pytest.approx(result.circuit_energy, abs=1e-10)
+    assert result.compiled.parameters == tuple(result.values)
+    result.save(tmp_path / "again.json")
+    before, after = (json.loads(path.read_text()) for path in (VERSION_1, tmp_path / "again.json"))
+    assert after | {"chemgadget": before["chemgadget"]} == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"version": 1', '"version": 99', "upgrade"),
+        ("chemgadget-vqe", "other", "not a VQE result"),
+        ("\n}", "", "cut short"),
+        ('"history"', '"story"', "'history' is missing"),
+        ('"converged": true', '"converged": "no"', "damaged"),
+        ('"two_body": [', '"two_body": [1, ', "integrals"),
+        ('"electrons": [', '"electrons": [9, ', "damaged"),
+        ('"sources": [', '"sources": [99, ', "damaged"),
+        ('"values": {"', '"values": {"x', "has no value"),
+    ],
+)
+def test_a_damaged_file_is_refused(old, new, message, tmp_path):
+    path = tmp_path / "result.json"
+    path.write_text(VERSION_1.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        load_result(path)
+
+
+def test_plots_are_written_with_or_without_the_exact_energy(tmp_path):
+    load_result(VERSION_1).plot(tmp_path / "adapt.svg")
+    assert "Two-qubit gates" in (tmp_path / "adapt.svg").read_text()
+    result = run_vqe(build_ansatz(molecule("H2")), exact=False, simulator=None)
+    result.plot(tmp_path / "plain.PNG")
+    assert imread(tmp_path / "plain.PNG").std() > 0
+    with pytest.raises(InputError, match=r"\.png"):
+        result.plot(tmp_path / "plain.txt")
