@@ -12,7 +12,7 @@ from chemgadget.devices.patch import choose_patch, hop_counts, offered_qubits
 from chemgadget.errors import InputError
 from chemgadget.synthesis.gates import GateList
 
-MAX_STARTS = 64
+MAX_SNAKES = 64
 
 
 def choose_layout(hardware: Hardware, offered: Any, sketch: GateList) -> tuple[cirq.Qid, ...]:
@@ -48,10 +48,13 @@ def _traffic(sketch: GateList) -> np.ndarray:
 
 
 def _arrangement(traffic: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """Places that keep the sum of traffic times distance low: the best of some snakes, improved."""
+    """Places that keep the sum of traffic times distance low.
+
+    Snakes suit chains and Jordan-Wigner strings, and the patch's own order suits a lattice.
+    """
     size = len(distances)
-    starts = range(0, size, -(-size // MAX_STARTS))
-    found = [_improved(_snake(start, distances), traffic, distances) for start in starts]
+    snakes = [_snake(head, distances) for head in range(0, size, -(-size // MAX_SNAKES))]
+    found = [_improved(start, traffic, distances) for start in (*snakes, np.arange(size))]
     return min(found, key=lambda places: (traffic * distances[np.ix_(places, places)]).sum())
 
 

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import shortest_path
 from chemgadget.devices.hardware import Hardware, as_qubit
 from chemgadget.errors import InputError
 
-# A patch costs (mean distance) ** COMPACTNESS * (mean error of a gate).
-COMPACTNESS = 2
+# How much short distances and many edges, which both save gates, count beside the error of a gate.
+DISTANCE_POWER, EDGE_POWER = 2, 3
 # Readout happens once and can be corrected, so it counts for little beside the gates.
 READOUT_WEIGHT = 0.02
 MAX_SEEDS = 128
@@ -31,7 +31,7 @@ def choose_patch(hardware: Hardware, pool: Sequence[cirq.Qid], size: int) -> lis
     errors = _edge_errors(hardware, qubits, distances == 1)
     seeds = range(0, len(qubits), -(-len(qubits) // MAX_SEEDS))
     patches = [_grown(seed, size, distances, errors) for seed in seeds]
-    best = min(patches, key=lambda patch: _cost(errors[np.ix_(patch, patch)]))
+    best = min(patches, key=lambda patch: _final_cost(errors[np.ix_(patch, patch)]))
     return [qubits[member] for member in sorted(best)]
 
 
@@ -91,13 +91,17 @@ def _grown(seed: int, size: int, distances: np.ndarray, errors: np.ndarray) -> l
         totals = totals[:, [last]] + gains
         is_next = gains[2] > 0
         is_next[patch] = False
-        distance, error, edges = totals[:, is_next]
-        patch.append(np.flatnonzero(is_next)[np.argmin(distance**COMPACTNESS * error / edges)])
+        patch.append(np.flatnonzero(is_next)[np.argmin(_cost(*totals[:, is_next]))])
     return patch
 
 
-def _cost(errors: np.ndarray) -> float:
+def _final_cost(errors: np.ndarray) -> float:
+    """Unlike the estimate that guides growth, this allows no path outside the patch."""
     if not errors.any():
         return 0.0
-    distances = shortest_path(errors > 0, unweighted=True)
-    return distances.mean() ** COMPACTNESS * errors[errors > 0].mean()
+    return _cost(shortest_path(errors > 0, unweighted=True).sum(), errors.sum(), (errors > 0).sum())
+
+
+def _cost(distance: Any, error: Any, edges: Any) -> Any:
+    """Of one patch or many, from the sums over their pairs."""
+    return distance**DISTANCE_POWER * (error / edges) / edges**EDGE_POWER

@@ -1,0 +1,25 @@
+"""The usual way on to a device, with Cirq's own tools. The benchmarks compare with it."""
+
+from typing import NamedTuple
+
+import cirq
+import networkx as nx
+
+from chemgadget.circuits.cirq_writer import to_circuit
+from chemgadget.circuits.program import Program
+from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.strategies import synthesise
+
+
+class Routed(NamedTuple):
+    circuit: cirq.Circuit
+    final_layout: list[cirq.Qid]
+
+
+def routed_ladder(target: Target, graph: nx.Graph) -> Routed:
+    """Route the ladder of numeric gadgets, and let Cirq merge it into CZ and PhasedXZ gates."""
+    gates = synthesise(target, Options("ladder"))
+    routed, starts, moves = cirq.RouteCQC(graph).route_circuit(to_circuit(Program.of(gates)))
+    merged = cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
+    ends = [moves[starts[qubit]] for qubit in cirq.LineQubit.range(gates.qubits)]
+    return Routed(cirq.Circuit(merged.all_operations()), ends)

@@ -1,0 +1,71 @@
+import cirq
+import cirq_google
+import numpy as np
+import pytest
+from cirq_google.engine import load_device_noise_properties
+
+from chemgadget import InputError, optimise
+from chemgadget.devices.names import PROCESSORS
+from chemgadget.devices.virtual_machine import NoisySimulator, noisy_sampler
+
+from oracles import random_sequence
+
+
+@pytest.fixture(scope="module", params=PROCESSORS)
+def case(request):
+    properties = load_device_noise_properties(request.param)
+    compiled = optimise(random_sequence(np.random.default_rng(3), 3, 10), device=request.param)
+    return request.param, cirq_google.NoiseModelFromGoogleNoiseProperties(properties), compiled
+
+
+def noisy_state(circuit, noise, qubits):
+    operations = [
+        op for op in circuit.with_noise(noise).all_operations() if not cirq.is_measurement(op)
+    ]
+    simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)
+    return simulator.simulate(cirq.Circuit(operations), qubit_order=qubits).final_density_matrix
+
+
+def infidelity(operation, noise):
+    """One minus the process fidelity of the gate as the noise model runs it."""
+    noisy = cirq.Circuit(operation).with_noise(noise)
+    ideal = cirq.Circuit(operation)._superoperator_()
+    return 1 - np.vdot(ideal, noisy._superoperator_()).real / len(ideal)
+
+
+def test_every_gate_receives_its_calibrated_noise(case):
+    name, noise, compiled = case
+    errors = load_device_noise_properties(name).gate_pauli_errors
+    for operation in set(compiled.to_cirq().all_operations()):
+        calibrated = errors[cirq.OpIdentifier(type(operation.gate), *operation.qubits)]
+        assert infidelity(operation, noise) > 0.9 * calibrated > 0
+
+
+def test_the_estimated_fidelity_is_near_the_simulated_one(case):
+    _, noise, compiled = case
+    circuit, qubits = compiled.to_cirq(), compiled.final_layout
+    ideal = circuit.final_state_vector(qubit_order=qubits, dtype=np.complex128)
+    simulated = np.vdot(ideal, noisy_state(circuit, noise, qubits) @ ideal).real
+    # Some errors leave a given state alone, and coherent ones can add up or cancel.
+    assert 0.5 < np.log(simulated) / np.log(compiled.estimated_fidelity) < 2
+
+
+def test_the_simulator_agrees_with_cirqs_density_matrices(case):
+    name, noise, compiled = case
+    qubits = compiled.final_layout[::-1]
+    turn = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.1, axis_phase_exponent=0.7)
+    simulator = NoisySimulator(noise, np.random.default_rng(0))
+    whole = compiled.to_cirq()
+    for moments in (whole[:0], whole[:-4], whole, [*whole, cirq.Moment(turn.on_each(qubits))]):
+        circuit = cirq.Circuit.from_moments(*moments, cirq.measure(*qubits, key="m"))
+        expected = noisy_state(circuit, noise, qubits).diagonal().real
+        assert simulator.probabilities(circuit).ravel() == pytest.approx(expected, abs=1e-7)
+
+    result = noisy_sampler(name, 3, np.random.default_rng(0)).run(circuit, repetitions=40_000)
+    counts = np.bincount(result.measurements["m"] @ [4, 2, 1], minlength=8)
+    assert counts / 40_000 == pytest.approx(expected, abs=0.01)
+
+
+def test_too_many_qubits_to_simulate():
+    with pytest.raises(InputError, match="past the limit of 12"):
+        noisy_sampler("weber", 13, np.random.default_rng(0))
