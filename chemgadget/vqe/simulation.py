@@ -14,8 +14,8 @@ from chemgadget.gadgets.strings import count_bits, unpack_bits
 from chemgadget.progress import report
 from chemgadget.vqe.measurement import final_qubits
 
-# Past these, a circuit of thousands of gates takes hours, whatever the memory.
-MAX_QUBITS = {"cirq": 24, "qsim": 28}
+# Past these, a circuit of thousands of gates takes many minutes, whatever the memory.
+MAX_QUBITS = {"cirq": 22, "qsim": 26}
 
 # The state in double precision, and the copies that simulating and sampling it make.
 BYTES_PER_AMPLITUDE = 64
