@@ -14,6 +14,7 @@ from chemgadget.chemistry.excitation_file import read_excitations
 from chemgadget.chemistry.excitations import Excitation, checked, excitation_gadgets, within_limit
 from chemgadget.chemistry.hamiltonian import PauliTerms, pauli_terms
 from chemgadget.chemistry.kinds import KINDS
+from chemgadget.chemistry.ordering import short_order
 from chemgadget.chemistry.problem import ElectronicProblem
 from chemgadget.chemistry.starting_values import STARTS, screened, starting_values
 from chemgadget.errors import InputError, require_choice
@@ -39,6 +40,7 @@ def build_ansatz(
     steps: int = 1,
     screen: float = 0.0,
     start: str = "mp2",
+    order: str | None = None,
 ) -> "Ansatz":
     """The product of exp(theta (T - T+)) over excitations T, on the Hartree-Fock state.
 
@@ -49,20 +51,27 @@ def build_ansatz(
         symmetry: Use the point group, to leave out forbidden excitations and to taper.
         taper: Remove a qubit for each conserved parity.
         kind: "uccsd", "uccd", "singlet-uccsd" or "upccgsd".
-        excitations: In place of a kind, a list or file of (sources, targets), applied as given.
+        excitations: In place of a kind, a list or file of (sources, targets).
             A parameter's name and a factor may follow in each.
         layers: Copies of the list, each with its own parameters: the k of k-UpCCGSD.
         steps: Trotter steps: copies that share parameters, each with a part of the angle.
         screen: Leave out the doubles whose MP2 amplitude is smaller than this.
         start: "mp2", "ccsd" or "zero", for `initial_values`.
+        order: "optimised" reorders the excitations for a shorter circuit, and "given" does not.
+            By default, a list of your own and "upccgsd" are kept, and the rest optimised.
     """
     encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
-    require_recipe(kind, layers, steps, screen, start)
+    require_recipe(kind, layers, steps, screen, start, order)
     report("Listing the excitations")
     chosen = within_limit(_listed(encoding, kind, excitations))
     if screen:
         chosen = screened(encoding, chosen, screen)
     chosen = within_limit(chosen, layers * steps)
+    # Generalised excitations that came too early would find no electron to move.
+    if order == "optimised" or (order is None and excitations is None and kind != "upccgsd"):
+        report("Ordering the excitations")
+        places = short_order([(*sources, *targets) for sources, targets, *_ in chosen])
+        chosen = [chosen[place] for place in places]
     return Ansatz(encoding, _repeated(chosen, layers, steps), start)
 
 
@@ -125,7 +134,11 @@ class Ansatz:
         return starting_values(self.encoding, self.excitations, self.start)
 
 
-def require_recipe(kind: str, layers: int, steps: int, screen: float, start: str) -> None:
+def require_recipe(
+    kind: str, layers: int, steps: int, screen: float, start: str, order: str | None
+) -> None:
+    if order is not None:
+        require_choice("order", order, ("optimised", "given"))
     require_choice("kind of ansatz", kind, KINDS)
     require_choice("start", start, STARTS)
     whole_number("layers", layers, 1)

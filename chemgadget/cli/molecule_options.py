@@ -95,12 +95,15 @@ class AnsatzOptions(QubitOptions):
     steps: Annotated[int, _ansatz("Trotter steps, which share their parameters.")] = 1
     screen: Annotated[float, _ansatz("Leave out doubles with a smaller MP2 amplitude.")] = 0.0
     start: Annotated[str, _ansatz("Starting values: mp2, ccsd or zero.")] = "mp2"
+    order: Annotated[
+        str | None, _ansatz("Of the excitations: optimised (the default for UCCSD) or given.")
+    ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         from chemgadget.chemistry.ansatz import require_recipe
 
-        require_recipe(self.kind, self.layers, self.steps, self.screen, self.start)
+        require_recipe(self.kind, self.layers, self.steps, self.screen, self.start, self.order)
 
     def build(self, problem: "ElectronicProblem") -> "Ansatz":
         from chemgadget.chemistry.ansatz import build_ansatz

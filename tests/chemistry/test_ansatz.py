@@ -51,9 +51,8 @@ def assert_is_its_excitations(problem, mapping="jw", spin_order="blocks", **opti
     ],
 )
 def test_ladders_are_the_papers_inputs(name, basis, mapping, count, depth):
-    gates = ladder(
-        build_ansatz(molecule(name, basis=basis), mapping=mapping, symmetry=False).gadgets
-    )
+    problem = molecule(name, basis=basis)
+    gates = ladder(build_ansatz(problem, mapping=mapping, symmetry=False, order="given").gadgets)
     assert (gates.two_qubit_gates, gates.two_qubit_depth) == (count, depth)
 
 

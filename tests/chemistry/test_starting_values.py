@@ -90,7 +90,8 @@ def test_every_spelling_of_an_excitation_starts_from_one_state(spelling):
 
 
 def test_screening_drops_the_small_doubles_and_keeps_the_singles():
-    full, screened = (build_ansatz(molecule("LiH"), screen=least) for least in (0, 0.01))
+    problem = molecule("LiH")
+    full, screened = (build_ansatz(problem, screen=least, order="given") for least in (0, 0.01))
     pairs = zip(full.excitations, full.initial_values, strict=True)
     kept = tuple(each for each, value in pairs if len(each.sources) == 1 or abs(value) >= 0.01)
     assert screened.excitations == kept
