@@ -3,6 +3,7 @@
 from functools import reduce
 
 import numpy as np
+import stim
 
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.synthesis.gates import Gate
@@ -87,3 +88,25 @@ def random_sequence(rng, qubits, length, symbolic=False, cliffords=False):
 
 def random_values(rng, parameters):
     return {name: rng.uniform(-2, 2) for name in parameters}
+
+
+def random_clifford(rng, qubits):
+    circuit = stim.Circuit(f"I {qubits - 1}")
+    for _ in range(6 * qubits):
+        name = rng.choice(["H", "S", "CX"] if qubits > 1 else ["H", "S"])
+        circuit.append(name, rng.choice(qubits, len(name), replace=False).tolist())
+    return circuit.to_tableau()
+
+
+def target_matrix(target, values=()):
+    """A target's unitary or, if it is a state, that as a single column."""
+    matrix = sequence_unitary(target.sequence, values)
+    if target.clifford is not None:
+        # Stim gives single precision, but all nonzero entries have one size and a phase k pi / 4.
+        rough = target.clifford.to_unitary_matrix(endian="big")
+        nonzero = np.abs(rough) > 1e-3
+        phases = np.exp(0.25j * np.pi * np.round(np.angle(rough).astype(float) / (np.pi / 4)))
+        matrix = (nonzero * phases / np.sqrt(nonzero[0].sum())) @ matrix
+    if target.reference is None:
+        return matrix
+    return matrix[:, [int("".join(map(str, target.reference)), 2)]]

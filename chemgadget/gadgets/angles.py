@@ -90,9 +90,17 @@ class Angles:
 
     def is_clifford(self) -> np.ndarray:
         """Which angles are whole quarter turns. Small is not zero, however small."""
-        remainder = self.constants - np.round(self.constants / (np.pi / 2)) * (np.pi / 2)
+        remainder = np.sin(self.constants) * np.cos(self.constants)
         tolerance = ROUNDING * np.minimum(np.abs(self.constants), 4 * np.pi)
         return ~self.is_symbolic() & (np.abs(remainder) <= tolerance)
+
+    def wrapped(self) -> Self:
+        """Take whole turns out of large constants, which would otherwise swallow small ones."""
+        reduced = np.arctan2(np.sin(self.constants), np.cos(self.constants))
+        whole = np.round(reduced / (np.pi / 2)) * (np.pi / 2)
+        reduced = np.where(self.is_clifford(), whole, reduced)
+        constants = np.where(np.abs(self.constants) > 4 * np.pi, reduced, self.constants)
+        return type(self)(constants, self.coefficients, self.parameters)
 
     def scaled(self, factors: float | np.ndarray) -> Self:
         """Multiply by one factor, or each angle by its own."""

@@ -33,9 +33,9 @@ def fuse(sequence: GadgetSequence) -> GadgetSequence:
 
 
 def _without_phases(sequence: GadgetSequence) -> GadgetSequence:
-    angles = sequence.angles
+    angles = sequence.angles.wrapped()
     whole_turns = angles.is_clifford() & (np.round(angles.constants / (np.pi / 2)) % 4 == 0)
-    return sequence[~whole_turns & (sequence.strings.weights() > 0)]
+    return GadgetSequence(sequence.strings, angles)[~whole_turns & (sequence.strings.weights() > 0)]
 
 
 @kernel
