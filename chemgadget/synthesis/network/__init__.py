@@ -41,9 +41,9 @@ def network(target: Target, options: Options) -> GateList:
     finish_all(pilots, "Trying narrow searches")
     pilots.sort(key=cost)
 
-    finals = []
-    if moves := len(pilots[0].moves):
-        width = narrowed(min(max(effort.work // moves, effort.narrowest), effort.widest))
+    finals, moves = [], len(pilots[0].moves)
+    width = narrowed(min(max(effort.work // max(moves, 1), effort.narrowest), effort.widest))
+    if moves and width > pilots[0].plan.width:
         finals = [Run(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]]
         finish_all(finals, "Searching")
     best = min(finals + pilots, key=cost)

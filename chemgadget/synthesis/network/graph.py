@@ -4,6 +4,7 @@ The span is one more than the moves needed to bring the string to a single qubit
 plus two for each idle qubit on a spanning tree of its support, which has to be entered and left.
 """
 
+import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
         distances,
         neighbours,
         retirement=np.argsort(-distances[centre], kind="stable"),
-        salts=np.random.default_rng(0).integers(-(2**63), 2**63 - 1, qubits),
+        salts=np.frombuffer(random.Random(0).randbytes(8 * qubits), "<i8").copy(),
         supports=np.zeros(beam.weights.shape, np.int64),
         memory=np.zeros(_MEMORY, np.int64),
         priced=np.zeros((qubits, beam.bits.shape[1]), np.int64),

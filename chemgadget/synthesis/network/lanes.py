@@ -89,8 +89,8 @@ def step_lanes(builder: Any, table: Any, row: Any, word: Any, up: Any, down: Any
 def copy_row(builder: Any, array: Any, source: Any, target: Any) -> None:
     """array[target] = array[source], for two different rows of a C-ordered array."""
     size = builder.extract_value(array.strides, 0)
-    rows = (_row_start(builder, array, row) for row in (target, source))
-    cgutils.raw_memcpy(builder, *rows, size, 1)
+    origin = _row_start(builder, array, source)
+    cgutils.raw_memcpy(builder, _row_start(builder, array, target), origin, size, 1)
 
 
 def _row_start(builder: Any, array: Any, row: Any) -> Any:

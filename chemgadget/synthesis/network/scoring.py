@@ -74,7 +74,7 @@ def score_offers(search: Search, graph: Graph | None, state: int, start: int) ->
 
 
 @step
-def _burden(tuning: Tuning, emphasis: float, weight: float) -> int:
+def _burden(tuning: Tuning, emphasis: float, weight: np.float32) -> np.int32:
     """Zero at weight one and concave, like a logarithm, but cheap to vectorise."""
     curve = np.float32(UNIT * (2 + tuning.bend)) / (weight + np.float32(tuning.bend))
     return np.int32(emphasis * (weight - np.float32(1)) * curve)
@@ -84,7 +84,7 @@ def _burden(tuning: Tuning, emphasis: float, weight: float) -> int:
 def _price_slots(search: Search, state: int) -> int:
     """Return the state's score without depth, and note what each slot's next step would add."""
     beam, tuning, prices, one = search.beam, search.tuning, search.pool.prices, np.float32(1)
-    total = 0
+    total = np.int64(0)
     for slot in range(beam.weights.shape[1]):
         emphasis, weight = search.window.emphasis[slot], np.float32(beam.weights[state, slot])
         burden = _burden(tuning, emphasis, weight)
@@ -97,7 +97,7 @@ def _price_slots(search: Search, state: int) -> int:
         while nearly_done:
             prices[_LIGHTER, LANES * word + lowest_one(nearly_done)] -= reward
             nearly_done &= nearly_done - 1
-    return total + reward * count_pending(beam, state)
+    return int(total) + reward * count_pending(beam, state)
 
 
 @step

@@ -32,8 +32,7 @@ def finish_all(runs: Sequence["Run"], stage: str) -> None:
             if abandoned.is_set():
                 return
 
-    if not advance.signatures or runs[0].task.edges is not None:
-        report("Loading the search, which the first run has to compile")
+    report("Loading the search (the first run compiles it)")
     runs[0].compile()
     with ThreadPoolExecutor(THREADS) as executor:
         try:

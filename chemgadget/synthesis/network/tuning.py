@@ -37,7 +37,7 @@ class Tuning(NamedTuple):
 # No one tuning suits every input, so narrow pilot searches try several. The fields are in the
 # order above.
 # Strings that are light in the input's own frame, as in chemistry: stay close to that frame.
-ANCHORED = Tuning(0.96, 0.13, 1.7, 0.4, 0.18, 0.33, 0.06, 0.6, 3.0)
+ANCHORED = Tuning(0.965, 0.1, 1.8, 0.85, 0.15, 0.32, 0.07, 0.45, 2.5)
 # Wide layers of commuting strings, as on a lattice: being unblocked counts, not being next.
 LAYERED = Tuning(0.99, 2.5, 6.0, 1.0, 0.22, 0.18, 0.03, 0.7, 4.0)
 # Strings with nothing in common: only the next few matter.
@@ -66,7 +66,7 @@ class Effort(NamedTuple):
 
 
 EFFORTS = {
-    "fast": Effort(pilot=1, narrowest=6, widest=32, work=6_000),
+    "fast": Effort(pilot=1, narrowest=1, widest=32, work=12_000),
     "default": Effort(pilot=4, narrowest=48, widest=512, work=200_000),
     "best": Effort(pilot=32, narrowest=512, widest=8192, work=6_000_000),
 }

@@ -1,0 +1,94 @@
+"""What the search achieves, and how it behaves. Correctness is in test_strategies.py."""
+
+import threading
+
+import numpy as np
+import pytest
+
+from chemgadget import GadgetSequence, build_ansatz, load_molecule, optimise
+from chemgadget.benchmark.cases import build_case
+from chemgadget.progress import listening
+from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.network import search
+from chemgadget.synthesis.strategies import synthesise
+from chemgadget.synthesis.verification import implements
+
+from oracles import random_sequence
+
+
+def heisenberg_chain(qubits):
+    return GadgetSequence.from_terms(
+        (("I" * site + 2 * letter).ljust(qubits, "I"), 0.3 + 0.01 * site)
+        for site in range(qubits - 1)
+        for letter in "XYZ"
+    )
+
+
+@pytest.mark.parametrize("qubits", [2, 3, 70])
+@pytest.mark.parametrize("effort", ["fast", "default"])
+def test_a_spin_chain_takes_three_gates_a_bond(qubits, effort):
+    assert optimise(heisenberg_chain(qubits), effort=effort).two_qubit_gates <= 3 * (qubits - 1)
+
+
+@pytest.mark.parametrize("row", ["LiH_JW_sto3g", "LiH_P_sto3g", "LiH_BK_sto3g"])
+def test_lithium_hydride_as_a_unitary(row):
+    compiled = optimise(build_case(row))
+    assert compiled.two_qubit_gates <= 790
+    assert compiled.permutation == tuple(range(12))
+
+
+@pytest.mark.parametrize(("name", "most"), [("H2", 3), ("LiH", 185), ("H2O", 310), ("N2", 700)])
+def test_default_ansatz_counts(name, most):
+    compiled = optimise(build_ansatz(load_molecule(name)))
+    assert compiled.two_qubit_gates <= most
+    assert compiled.permutation == tuple(range(compiled.qubits))
+
+
+@pytest.mark.parametrize("row", ["LiH_JW_sto3g", "Ising_6x6", "Random_10_dense"])
+def test_each_objective_wins_its_own_figure(row):
+    few, shallow = (
+        optimise(build_case(row), effort="fast", objective=o) for o in ("count", "depth")
+    )
+    assert shallow.two_qubit_depth < few.two_qubit_depth
+    assert few.two_qubit_gates <= shallow.two_qubit_gates
+
+
+def test_more_effort_gives_fewer_gates():
+    sequence = build_case("H4_JW_interleaved")
+    fast, best = (optimise(sequence, effort=effort) for effort in ("fast", "best"))
+    assert best.two_qubit_gates < fast.two_qubit_gates
+
+
+def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
+    target, results = Target(random_sequence(np.random.default_rng(0), 8, 300)), []
+    for threads in (1, 2, 5):
+        monkeypatch.setattr(search, "THREADS", threads)
+        results.append(synthesise(target, Options(effort="fast")).rows.tolist())
+    assert results[0] == results[1] == results[2]
+
+
+def test_an_interrupt_stops_every_search(monkeypatch):
+    """The searches here never end of their own accord."""
+
+    def endless(run):
+        while True:
+            yield 0.5
+
+    def interrupt(stage, fraction):
+        if fraction:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(search.Run, "stretches", endless)
+    before = threading.active_count()
+    with listening(interrupt), pytest.raises(KeyboardInterrupt):
+        optimise(heisenberg_chain(3))
+    assert threading.active_count() <= before
+
+
+@pytest.mark.parametrize("is_state", [False, True])
+def test_a_line_of_seventy_qubits(is_state):
+    sequence = random_sequence(np.random.default_rng(1), 70, 4)
+    target = Target(sequence, reference=(1, 0) * 35 if is_state else None)
+    gates = synthesise(target, Options(effort="fast", edges=tuple((k, k + 1) for k in range(69))))
+    assert implements(gates, target)
+    assert set(np.abs(np.diff(gates.pairs)).ravel()) == {1}
