@@ -31,6 +31,7 @@ _HOMES = {
     "run_adapt_vqe": "vqe.adapt",
     "run_vqe": "vqe.runner",
     "scan": "vqe.scan",
+    "run_benchmark": "benchmark.runner",
 }
 
 __all__ = sorted(_HOMES)

@@ -26,17 +26,20 @@ def build_case(name: str) -> GadgetSequence:
     return GadgetSequence(strings, Angles.numeric(angles))
 
 
-def choose_cases(names: Sequence[str], suite: str) -> list[str]:
-    """The named cases, or all of the suite's if none is named."""
+def choose_cases(names: Sequence[str], suite: str) -> tuple[str, list[str]]:
+    """The named cases with the first one's suite, or all of `suite` if none is named."""
     require_choice("suite", suite, SUITES)
     for name in names:
         require_choice("row", name, CASES)
-    return list(dict.fromkeys(names or SUITES[suite]))
+    if names:
+        suite = next(title for title, cases in SUITES.items() if names[0] in cases)
+    return suite, list(dict.fromkeys(names or SUITES[suite]))
 
 
 def _uccsd(molecule: str, mapping: str, basis: str = "sto-3g", **options: Any) -> GadgetSequence:
     problem = load_molecule(molecule, basis=basis)
-    return build_ansatz(problem, mapping=mapping, **{"symmetry": False} | options).gadgets
+    options.setdefault("symmetry", False)
+    return build_ansatz(problem, mapping=mapping, order="given", **options).gadgets
 
 
 def _molecular_step(molecule: str, mapping: str) -> GadgetSequence:

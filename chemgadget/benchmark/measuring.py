@@ -1,0 +1,95 @@
+"""One row of the benchmark. Rows and cells are the dictionaries that `--json` prints."""
+
+from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
+from time import perf_counter
+from typing import Any
+
+from chemgadget.benchmark.cases import build_case
+from chemgadget.benchmark.isolation import call_with_limit
+from chemgadget.benchmark.peers import PEERS, Peer
+from chemgadget.benchmark.published import PUBLISHED, TOOLS
+from chemgadget.progress import listening, report
+from chemgadget.synthesis.gates import GateList
+from chemgadget.synthesis.isolated import ladder
+from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.strategies import synthesise
+from chemgadget.synthesis.verification import implements
+
+Cell = dict[str, Any]
+Row = dict[str, Any]
+
+
+def measure_row(
+    name: str, columns: Mapping[str, Options], time_limit: float | None, earlier: Sequence[Row]
+) -> Row:
+    """Run our `columns`, and the peers too if they have a time limit."""
+    with listening(None):
+        target = Target(build_case(name))
+    naive = ladder(target.sequence)
+    row: Row = {
+        "name": name,
+        "qubits": target.sequence.qubits,
+        "gadgets": len(target.sequence),
+        "cx_in": naive.two_qubit_gates,
+        "depth_in": naive.two_qubit_depth,
+        "strategies": {},
+        "peers": {},
+        "published": _published_cells(name),
+    }
+    for column, options in columns.items():
+        report(f"{name}: {column}")
+        with listening(None):
+            row["strategies"][column] = _own_cell(target, options)
+    if time_limit is not None:
+        for column, peer in PEERS.items():
+            report(f"{name}: {column}")
+            if any(_was_too_slow(column, other, row) for other in earlier):
+                row["peers"][column] = {"status": "skipped", "reason": "timed out on a smaller row"}
+                continue
+            with listening(None):
+                row["peers"][column] = _peer_cell(target, peer, time_limit)
+    return row
+
+
+def _was_too_slow(peer: str, earlier: Row, row: Row) -> bool:
+    is_smaller = all(earlier[size] <= row[size] for size in ("gadgets", "cx_in"))
+    return is_smaller and earlier["peers"][peer]["status"] == "timed out"
+
+
+def _own_cell(target: Target, options: Options) -> Cell:
+    start = perf_counter()
+    gates = synthesise(target, options)
+    seconds = perf_counter() - start
+    return _cell(gates, seconds, implements(gates, target))
+
+
+def _peer_cell(target: Target, peer: Peer, time_limit: float) -> Cell:
+    if not find_spec(peer.package):
+        return {"status": "not installed"}
+    try:
+        gates, seconds = call_with_limit(time_limit, peer.compile, target.sequence)
+    except TimeoutError:
+        return {"status": "timed out"}
+    except ChildProcessError as error:
+        return {"status": "failed", "reason": str(error)}
+    return _cell(gates, seconds, implements(gates, target) if peer.is_exact else None)
+
+
+def _cell(gates: GateList, seconds: float, verified: bool | None) -> Cell:
+    return {
+        "status": "ok",
+        "two_qubit_gates": gates.two_qubit_gates,
+        "two_qubit_depth": gates.two_qubit_depth,
+        "seconds": round(seconds, 4),
+        "verified": verified,
+    }
+
+
+def _published_cells(name: str) -> dict[str, Cell]:
+    return {
+        tool: {"status": "ok", "two_qubit_gates": figures[0], "two_qubit_depth": figures[1]}
+        if figures
+        else {"status": "timed out"}
+        for tool, figures in zip(TOOLS, PUBLISHED.get(name, ()), strict=False)
+    }

@@ -1,0 +1,118 @@
+"""The benchmark's rows as a CSV file and a Markdown page."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from statistics import fmean, geometric_mean
+
+from chemgadget.benchmark.hardware import describe_hardware
+from chemgadget.benchmark.measuring import Cell, Row
+from chemgadget.benchmark.tables import markdown_table, write_csv, write_markdown
+
+YARDSTICK = "tket-greedy"
+
+# Each figure's key in a cell, and that of the input's in a row.
+FIGURES = {
+    "count": ("two_qubit_gates", "cx_in"),
+    "depth": ("two_qubit_depth", "depth_in"),
+}
+
+
+def save_tables(stem: Path, rows: Sequence[Row], command: str, missing: int) -> None:
+    records = [
+        {key: row[key] for key in ("name", "qubits", "gadgets", "cx_in", "depth_in")}
+        | {"tool": tool, "source": "published" if group == "published" else "measured"}
+        | cell
+        for row in rows
+        for group in ("strategies", "peers", "published")
+        for tool, cell in row[group].items()
+    ]
+    write_csv(stem.with_suffix(".csv"), records)
+    paragraphs = [
+        f"# Benchmark: the {stem.name} suite",
+        f"Command: `{command}`",
+        f"Machine: {describe_hardware('numba', 'pytket', 'qiskit', 'pyzx')}",
+        *([f"**Incomplete: {missing} more rows were asked for.**"] if missing else []),
+        "Every tool may leave the qubits permuted, as tket does. Columns marked *published* are "
+        "the figures of Cowtan et al., *Phase Gadget Synthesis for Shallow Circuits*; the others "
+        f"were measured in one run. {_verification_note(rows)}",
+        "## Summary",
+        "Reductions are plain means over the rows, against the input ladder. Ratios are geometric "
+        "means for count and depth, and of totals for time, over the rows that both finished.",
+        markdown_table(summary(rows)),
+        f"![Count and depth as fractions of the input's]({stem.name}.png)",
+        "## Two-qubit count / depth",
+        markdown_table(figures(rows)),
+        *(["A peer is *skipped* once it has timed out on a smaller row."] * bool(rows[0]["peers"])),
+        "## Seconds",
+        markdown_table([_record(row, _seconds) for row in rows]),
+    ]
+    write_markdown(stem.with_suffix(".md"), paragraphs)
+
+
+def cells(row: Row) -> dict[str, Cell]:
+    """All of a row's cells, by column heading."""
+    published = {f"{tool} (published)": cell for tool, cell in row["published"].items()}
+    return row["strategies"] | row["peers"] | published
+
+
+def figures(rows: Sequence[Row]) -> list[dict[str, str]]:
+    return [
+        {"row": row["name"], "input": f"{row['cx_in']} / {row['depth_in']}"}
+        | _record(row, _count_and_depth)
+        for row in rows
+    ]
+
+
+def summary(rows: Sequence[Row]) -> list[dict[str, str]]:
+    headings = dict.fromkeys(heading for row in rows for heading in cells(row))
+    return [
+        _column_summary(heading, rows)
+        for heading in headings
+        if heading not in ("ladder", "input (published)")
+    ]
+
+
+def finished(rows: Sequence[Row], heading: str) -> list[Row]:
+    return [row for row in rows if cells(row).get(heading, {}).get("status") == "ok"]
+
+
+def _column_summary(heading: str, rows: Sequence[Row]) -> dict[str, str]:
+    done = finished(rows, heading)
+    record = {"tool": heading, "rows": f"{len(done)} of {len(rows)}"}
+    for figure, (key, given) in FIGURES.items() if done else ():
+        reduction = 1 - fmean(cells(row)[heading][key] / row[given] for row in done)
+        record[f"{figure} reduction"] = f"{reduction:.1%}"
+    pairs = [(cells(row)[heading], cells(row)[YARDSTICK]) for row in finished(done, YARDSTICK)]
+    for figure, (key, _) in FIGURES.items() if pairs else ():
+        ratio = geometric_mean(cell[key] / yardstick[key] for cell, yardstick in pairs)
+        record[f"{figure} ÷ {YARDSTICK}"] = f"{ratio:.3f}"
+    if pairs and "seconds" in pairs[0][0]:
+        own, other = (sum(cell["seconds"] for cell in side) for side in zip(*pairs, strict=True))
+        record[f"time ÷ {YARDSTICK}"] = f"{own / other:.3f}"
+    return record
+
+
+def _record(row: Row, spell: Callable[[Cell], str | None]) -> dict[str, str]:
+    texts = {heading: spell(cell) for heading, cell in cells(row).items()}
+    return {"row": row["name"]} | {heading: text for heading, text in texts.items() if text}
+
+
+def _count_and_depth(cell: Cell) -> str:
+    if cell["status"] != "ok":
+        return f"*{cell['status']}*"
+    mark = " (unproved)" if cell.get("verified") is False else ""
+    return f"{cell['two_qubit_gates']} / {cell['two_qubit_depth']}{mark}"
+
+
+def _seconds(cell: Cell) -> str | None:
+    return f"{cell['seconds']:.2f}" if "seconds" in cell else None
+
+
+def _verification_note(rows: Sequence[Row]) -> str:
+    checked = dict.fromkeys(
+        heading
+        for row in rows
+        for heading, cell in cells(row).items()
+        if cell.get("verified") is not None
+    )
+    return f"Verified at generic angles, unless marked unproved: {', '.join(checked)}."

@@ -1,0 +1,32 @@
+"""Tables as Markdown and CSV."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from chemgadget.files import FilePath, write_text
+
+
+def markdown_table(records: Sequence[Mapping[str, Any]]) -> str:
+    """A column for each key. The first is aligned left, and the others right."""
+    header = _keys(records)
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    lines = [header, rule, *([str(record.get(key, "")) for key in header] for record in records)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def write_csv(path: FilePath, records: Sequence[Mapping[str, Any]]) -> None:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _keys(records), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(records)
+    write_text(path, text.getvalue())
+
+
+def write_markdown(path: FilePath, paragraphs: Iterable[str]) -> None:
+    write_text(path, "\n\n".join(paragraphs) + "\n")
+
+
+def _keys(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    return list(dict.fromkeys(key for record in records for key in record))
