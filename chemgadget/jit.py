@@ -8,23 +8,29 @@ from typing import Any
 
 import numba
 
+Function = Callable[..., Any]
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     # Numba notices edits to the function's own file only, not to its neighbours that it calls.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent):x}"
     try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True, **options)
     except RuntimeError:  # Neither the package nor the user's cache folder is writable.
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, nogil=True, error_model="numpy", **options)
 
 
-def step(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a helper that only compiled code calls. It may not allocate or return arrays.
+def lean_kernel(function: Function) -> Function:
+    """A kernel that may not allocate or return arrays, and in return counts no references.
 
-    In return it counts no references, which would cost more than the work in a small function
-    that takes tuples of arrays.
+    With tuples of many arrays, the counting would cost more than the work.
     """
+    return kernel(function, _nrt=False)
+
+
+def step(function: Function) -> Function:
+    """Compile a helper that only compiled code calls. It is lean, and always inlined."""
     lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(function, error_model="numpy", forceinline=True, **lean)
 

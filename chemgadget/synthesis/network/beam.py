@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chemgadget.jit import kernel, step
+from chemgadget.jit import lean_kernel, step
 from chemgadget.synthesis.network.ending import offer_for_frame
 from chemgadget.synthesis.network.frame import (
     apply_move,
@@ -30,18 +30,13 @@ from chemgadget.synthesis.network.state import (
 from chemgadget.synthesis.network.window import count_pending, refill, resample
 
 
-@kernel
+@lean_kernel
 def advance(search: Search, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
     """Search until `history` is full or a state has finished, and return the levels taken.
 
     history[level, state] becomes the state's parent and move. A `script` that is not empty
     dictates the move of each level.
     """
-    return _advance(search, graph, script, history)
-
-
-@step
-def _advance(search: Search, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
     counters, pool = search.counters, search.pool
     if graph is not None and counters[LEVEL] == 0:
         for row in range(2 * search.qubits):
