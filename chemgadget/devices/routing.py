@@ -16,10 +16,11 @@ class Routed(NamedTuple):
     final_layout: list[cirq.Qid]
 
 
-def routed_ladder(target: Target, graph: nx.Graph) -> Routed:
-    """Route the ladder of numeric gadgets, and let Cirq merge it into CZ and PhasedXZ gates."""
+def routed_ladder(target: Target, graph: nx.Graph, merge: bool = True) -> Routed:
+    """Route the ladder of numeric gadgets, and `merge` it into CZ and PhasedXZ, which is slow."""
     gates = synthesise(target, Options("ladder"))
     routed, starts, moves = cirq.RouteCQC(graph).route_circuit(to_circuit(Program.of(gates)))
-    merged = cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
+    if merge:
+        routed = cirq.optimize_for_target_gateset(routed, gateset=cirq.CZTargetGateset())
     ends = [moves[starts[qubit]] for qubit in cirq.LineQubit.range(gates.qubits)]
-    return Routed(cirq.Circuit(merged.all_operations()), ends)
+    return Routed(cirq.Circuit(routed.all_operations()), ends)
