@@ -144,6 +144,9 @@ def _show(result: "VqeResult", as_json: bool) -> None:
     if result.shots is not None:
         names = "sampled_energy", "standard_error", "shots"
         summary |= {name: getattr(result, name) for name in names}
+    if result.corrected_energy is not None:
+        summary["corrected_energy"] = result.corrected_energy
+        summary["corrected_standard_error"] = result.corrected_standard_error
     summary |= {"converged": result.converged, "iterations": len(result.history) - 1}
     summary |= {"gadgets": len(result.ansatz.gadgets), **circuit_summary(result.compiled)}
     if as_json:
@@ -151,7 +154,7 @@ def _show(result: "VqeResult", as_json: bool) -> None:
         summary |= {"values": result.values, "growth": growth, "notes": result.notes}
     else:
         _show_growth(result)
-        for name in ("above_exact", "standard_error"):
+        for name in ("above_exact", "standard_error", "corrected_standard_error"):
             if summary.get(name) is not None:
                 summary[name] = millihartree(summary[name]) + " mHa"
     show(summary, as_json)

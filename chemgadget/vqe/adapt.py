@@ -54,9 +54,10 @@ def run_adapt_vqe(
     whole_number("max_parameters", max_parameters, 0)
     search = Search(optimiser, max_iterations, tolerance)
     search.require_exact("ADAPT-VQE")
-    require_synthesis(synthesis)
+    require_synthesis(synthesis, pool.qubits)
     evaluator = Evaluator.of(pool)
-    figures = Figures.of(pool, exact, simulator, shots, sampler, generator(seed))
+    rng, device = generator(seed), synthesis.get("device")
+    figures = Figures.of(pool, exact, simulator, shots, sampler, rng, device)
 
     growth: list[Growth] = []
     for ansatz, minimum, gradient_norm in _grown(pool, evaluator, search):

@@ -10,10 +10,15 @@ from chemgadget.vqe.grouping import Group, Plan
 
 
 class Estimate(NamedTuple):
-    """A sampled energy, and the standard deviation that shot noise gives it. Both in hartree."""
+    """A sampled energy, and the standard deviation that shot noise gives it. All in hartree.
+
+    On a device, the same follow once readout is corrected and symmetries are post-selected.
+    """
 
     energy: float
     standard_error: float
+    corrected_energy: float | None = None
+    corrected_standard_error: float | None = None
 
 
 class Tally(NamedTuple):

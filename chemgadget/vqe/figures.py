@@ -9,6 +9,7 @@ import cirq
 import numpy as np
 
 from chemgadget.chemistry.ansatz import Ansatz
+from chemgadget.devices.hardware import as_hardware
 from chemgadget.errors import InputError, require_choice
 from chemgadget.pipeline import optimise
 from chemgadget.progress import report
@@ -38,12 +39,14 @@ class Figures:
         shots: int | None,
         sampler: cirq.Sampler | None,
         rng: np.random.Generator,
+        device: Any,
     ) -> Self:
         if simulator is not None:
             require_simulator(simulator)
         meter = None
         if shots is not None:
-            meter = Meter.of(ansatz, shots, sampler, rng, simulator or "cirq")
+            device_name = None if device is None else as_hardware(device).name
+            meter = Meter.of(ansatz, shots, sampler, rng, simulator or "cirq", device_name)
         elif sampler is not None:
             raise InputError("a sampler was given without shots: give their number too")
         if simulator is not None and (reason := obstacle(simulator, ansatz.qubits)):
@@ -62,7 +65,10 @@ class Figures:
             result.circuit_energy = state_energy(result.ansatz.terms, state)
         if self.meter is not None:
             measured = self.meter.measure(result.compiled, values, state)
-            result.sampled_energy, result.standard_error = measured
+            result.sampled_energy, result.standard_error = measured.energy, measured.standard_error
+            result.corrected_energy = measured.corrected_energy
+            result.corrected_standard_error = measured.corrected_standard_error
+            result.notes += self.meter.notes
             result.shots = sum(self.meter.plan.shots)
         if result._compiled is not None:
             result._count_gates()
@@ -73,12 +79,12 @@ def keywords_of(function: Any) -> list[str]:
     return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
 
 
-def require_synthesis(options: Mapping[str, Any]) -> None:
+def require_synthesis(options: Mapping[str, Any], qubits: int) -> None:
     """Refuse what `optimise` would, by trying it on nothing, rather than after the minimisation."""
     for name in options:
         require_choice("synthesis option", name, keywords_of(optimise))
     if options:
-        optimise([("Z", 0.0)], **options)
+        optimise([("Z" * qubits, 0.0)], **options)
 
 
 def _add_exact_energy(result: VqeResult) -> None:

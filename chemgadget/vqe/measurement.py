@@ -27,8 +27,7 @@ _TO_Z_BASIS = {
 
 def final_qubits(compiled: CompiledCircuit) -> list[cirq.Qid]:
     """Where the circuit leaves each of the ansatz's qubits."""
-    wires = compiled._program.names or cirq.LineQubit.range(compiled.qubits)
-    return [wires[wire] for wire in compiled.permutation]
+    return list(compiled._final_qubits())
 
 
 def measurement_circuit(

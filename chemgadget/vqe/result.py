@@ -20,6 +20,8 @@ _OPTIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
     "circuit_energy": finite_number,
     "sampled_energy": finite_number,
     "standard_error": finite_number,
+    "corrected_energy": finite_number,
+    "corrected_standard_error": finite_number,
     "shots": whole_number,
     "two_qubit_gates": whole_number,
     "two_qubit_depth": whole_number,
@@ -47,6 +49,8 @@ class VqeResult:
         exact_energy: Full CI with the same orbitals, charge and spin.
         circuit_energy: The energy of the compiled circuit on the simulator.
         sampled_energy: The estimate from `shots` shots, with its `standard_error`.
+        corrected_energy: On a device, the same after readout correction and post-selection, with
+            its `corrected_standard_error`.
         two_qubit_gates: Of the circuit that was run, as is `two_qubit_depth`.
         growth: The steps of ADAPT-VQE, each with `parameter`, `energy` and `two_qubit_gates`.
         notes: What did not converge, and which figures were skipped and why.
@@ -61,6 +65,8 @@ class VqeResult:
     circuit_energy: float | None = None
     sampled_energy: float | None = None
     standard_error: float | None = None
+    corrected_energy: float | None = None
+    corrected_standard_error: float | None = None
     shots: int | None = None
     two_qubit_gates: int | None = None
     two_qubit_depth: int | None = None
@@ -85,7 +91,7 @@ class VqeResult:
         names = ("energy", "converged", *_OPTIONAL_FIGURES, "notes", "values", "history")
         record = {name: getattr(self, name) for name in names}
         record["growth"] = [step._asdict() for step in self.growth]
-        record["synthesis"] = dict(self._synthesis)
+        record["synthesis"] = self._recorded_synthesis()
         _FORMAT.write(path, record | {"ansatz": ansatz_record(self.ansatz)})
 
     def plot(self, path: FilePath) -> None:
@@ -98,6 +104,17 @@ class VqeResult:
         verdict = "converged" if self.converged else "not converged"
         return f"<VqeResult: {self.energy:.6f} Ha, {len(self.values)} parameters, {verdict}>"
 
+    def _recorded_synthesis(self) -> dict[str, Any]:
+        """The options as JSON can hold them, which for a device means by its name only."""
+        options = dict(self._synthesis)
+        device, offered = options.pop("device", None), options.pop("device_qubits", None)
+        if isinstance(device, str):
+            options["device"] = device
+            if offered is not None:
+                layout: Any = self.compiled.initial_layout
+                options["device_qubits"] = [[qubit.row, qubit.col] for qubit in layout]
+        return options
+
     def _count_gates(self) -> None:
         self.two_qubit_gates = self.compiled.two_qubit_gates
         self.two_qubit_depth = self.compiled.two_qubit_depth
@@ -109,7 +126,7 @@ def load_result(path: FilePath) -> VqeResult:
         ansatz = ansatz_from_record(record["ansatz"])
         values = ordered_values(ansatz.parameters, typed(record["values"], dict)).tolist()
         figures = {
-            name: None if record[name] is None else read(name, record[name])
+            name: None if record.get(name) is None else read(name, record[name])
             for name, read in _OPTIONAL_FIGURES.items()
         }
         return VqeResult(

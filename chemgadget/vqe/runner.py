@@ -1,5 +1,6 @@
 """`run_vqe`: from an ansatz to its lowest energy, checked on the circuit."""
 
+from dataclasses import replace
 from typing import Any
 
 import cirq
@@ -47,17 +48,18 @@ def run_vqe(
         shots: For `sampled_energy`, and for each energy that SPSA asks for.
         sampler: Takes those shots, as in `estimate_energy`.
         seed: Of simulated shots and of SPSA's directions; None for fresh ones.
-        **synthesis: The options of `optimise`.
+        **synthesis: The options of `optimise`. With a virtual processor for `device`, shots get its
+            noise, and the result has a `corrected_energy` too.
     """
     require_ansatz(ansatz)
     search, rng = Search(optimiser, max_iterations, tolerance), generator(seed)
     if search.is_sampled and shots is None:
         raise InputError("spsa works on sampled energies: give a number of shots")
-    require_synthesis(synthesis)
+    require_synthesis(synthesis, ansatz.qubits)
     evaluator = Evaluator.of(ansatz)
     given = ansatz.initial_values if initial_values is None else initial_values
     start = ordered_values(ansatz.parameters, given)
-    figures = Figures.of(ansatz, exact, simulator, shots, sampler, rng)
+    figures = Figures.of(ansatz, exact, simulator, shots, sampler, rng, synthesis.get("device"))
 
     compiled = None
     if search.is_sampled and (meter := figures.meter):
@@ -84,6 +86,6 @@ def run_vqe(
 
 
 def _quietly(meter: Meter, compiled: CompiledCircuit, values: np.ndarray) -> float:
-    """One of many measurements, whose own progress would hide the optimiser's."""
+    """One of many measurements, which spends no shots on calibration and shows no progress."""
     with listening(None):
-        return meter.measure(compiled, values).energy
+        return replace(meter, allowed=None).measure(compiled, values).energy

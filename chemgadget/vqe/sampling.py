@@ -1,6 +1,7 @@
 """`estimate_energy`: the energy of an ansatz from shots."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import cirq
@@ -9,10 +10,13 @@ import numpy as np
 from chemgadget.chemistry.ansatz import Ansatz
 from chemgadget.chemistry.arguments import whole_number
 from chemgadget.circuits.compiled import CompiledCircuit
+from chemgadget.devices.names import PROCESSORS
+from chemgadget.devices.virtual_machine import noisy_sampler
 from chemgadget.errors import InputError
 from chemgadget.gadgets.angles import Values, ordered_values
 from chemgadget.pipeline import optimise
 from chemgadget.synthesis.job import Target
+from chemgadget.vqe.correction import MAX_CORRECTED_QUBITS, Readout, allowed_states, corrected
 from chemgadget.vqe.estimate import Estimate, estimate
 from chemgadget.vqe.grouping import Plan, plan_measurements
 from chemgadget.vqe.measurement import final_qubits, require_sampler, sampler_tallies, state_tallies
@@ -37,26 +41,32 @@ def estimate_energy(
         sampler: Runs a circuit for each group. Without one, the circuit is simulated once and the
             shots are drawn from its state.
         seed: Of those draws; None for fresh ones. A sampler brings its own randomness.
-        compiled: What `optimise(ansatz, ...)` returned; by default, `optimise(ansatz)`.
+        compiled: What `optimise(ansatz, ...)` returned; by default, `optimise(ansatz)`. If it
+            is for a virtual processor, the default sampler has that processor's noise. A circuit
+            for any device that runs on a sampler also gets a `corrected_energy`.
     """
     require_ansatz(ansatz)
     vector = ordered_values(ansatz.parameters, values)
-    meter = Meter.of(ansatz, shots, sampler, generator(seed))
-    if compiled is None:
-        compiled = optimise(ansatz)
-    elif not _is_compiled_from(compiled, ansatz):
+    if compiled is not None and not _is_compiled_from(compiled, ansatz):
         raise InputError("compiled is not the circuit of this ansatz: give optimise(ansatz)")
-    return meter.measure(compiled, vector)
+    device_name = compiled._native.device_name if compiled and compiled._native else None
+    meter = Meter.of(ansatz, shots, sampler, generator(seed), device_name=device_name)
+    return meter.measure(compiled or optimise(ansatz), vector)
 
 
 @dataclass(frozen=True, eq=False)
 class Meter:
-    """Measures one Hamiltonian again and again, on a sampler or else on a simulator's state."""
+    """Measures one Hamiltonian again and again, on a sampler or else on a simulator's state.
+
+    It corrects its energies if it knows the `allowed` states.
+    """
 
     plan: Plan
     sampler: cirq.Sampler | None
     simulator: str
     rng: np.random.Generator
+    allowed: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -66,23 +76,45 @@ class Meter:
         sampler: cirq.Sampler | None,
         rng: np.random.Generator,
         simulator: str = "cirq",
+        device_name: str | None = None,
     ) -> Self:
         if sampler is not None:
             require_sampler(sampler)
+        elif device_name in PROCESSORS:
+            sampler = noisy_sampler(device_name, ansatz.qubits, rng)
         elif reason := obstacle(simulator, ansatz.qubits):
             raise InputError(f"cannot simulate shots, as {reason}: taper, or use an active space")
-        return cls(plan_measurements(ansatz.terms, shots), sampler, simulator, rng)
+        meter = cls(plan_measurements(ansatz.terms, shots), sampler, simulator, rng)
+        if sampler is None or device_name is None:
+            return meter
+        if ansatz.qubits > MAX_CORRECTED_QUBITS:
+            note = (
+                f"corrected_energy was skipped, as {ansatz.qubits} qubits is past the limit of "
+                f"{MAX_CORRECTED_QUBITS}: taper, or use an active space"
+            )
+            return replace(meter, notes=(note,))
+        return replace(meter, allowed=allowed_states(ansatz))
 
     def measure(
         self, compiled: CompiledCircuit, values: np.ndarray, state: np.ndarray | None = None
     ) -> Estimate:
         """`state` is the circuit's, if it has been simulated already."""
         if self.sampler is not None:
-            circuit, qubits = compiled.to_cirq(values), final_qubits(compiled)
-            return estimate(self.plan, sampler_tallies(self.plan, circuit, qubits, self.sampler))
+            return self.sample(compiled.to_cirq(values), final_qubits(compiled))
         if state is None:
             state = final_state(compiled, values, self.simulator)
         return estimate(self.plan, state_tallies(self.plan, state, self.rng))
+
+    def sample(self, circuit: cirq.Circuit, qubits: Sequence[cirq.Qid]) -> Estimate:
+        """Run any circuit that leaves the ansatz's qubit k on `qubits[k]`."""
+        assert self.sampler is not None
+        tallies = sampler_tallies(self.plan, circuit, qubits, self.sampler)
+        if self.allowed is None:
+            return estimate(self.plan, tallies)
+        readout, taken = Readout.measured(qubits, self.sampler, self.plan), list(tallies)
+        raw = estimate(self.plan, taken)
+        energy, error = corrected(self.plan, taken, readout, self.allowed)
+        return raw._replace(corrected_energy=energy, corrected_standard_error=error)
 
 
 def generator(seed: int | None) -> np.random.Generator:
