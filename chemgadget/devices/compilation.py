@@ -50,8 +50,10 @@ def compile_for(
     seconds = perf_counter() - start
     require_implements(gates, target)
 
-    portable = placed_program(gates, layout, measurements)
-    circuit = native_circuit(portable, hardware)
+    portable = _placed_program(gates, layout, measurements)
+    if isinstance(source, Program):
+        portable = replace(portable, registers=source.registers, tags=source.tags)
+    circuit = _native_circuit(portable, hardware)
     program = read_circuit(circuit)
     require_correct(program, hardware, target, measurements)
     if hardware.device is not None:
@@ -64,8 +66,8 @@ def compile_for(
     return CompiledCircuit(program, origin, parameters, seconds, values, native)
 
 
-def placed_program(
-    gates: GateList, layout: Sequence[cirq.Qid], measurements: Sequence[cirq.Operation] = ()
+def _placed_program(
+    gates: GateList, layout: Sequence[cirq.Qid], measurements: Sequence[cirq.Operation]
 ) -> Program:
     """The gates, and then each measurement wherever its logical qubits have gone."""
     ends: dict[cirq.Qid, cirq.Qid] = {
@@ -75,7 +77,7 @@ def placed_program(
     return Program([gates, *moved], gates.permutation, tuple(layout), is_placed=True)
 
 
-def native_circuit(placed: Program, hardware: Hardware) -> cirq.Circuit:
+def _native_circuit(placed: Program, hardware: Hardware) -> cirq.Circuit:
     """Each gate in its earliest moment, and all measurements together in the last."""
     report("Writing native gates")
     gates, *measurements = placed.parts
@@ -85,7 +87,7 @@ def native_circuit(placed: Program, hardware: Hardware) -> cirq.Circuit:
         moments.append(
             cirq.Moment(m.operation for m in measurements if not isinstance(m, GateList))
         )
-    return cirq.Circuit.from_moments(*moments, tags=notes(placed))
+    return cirq.Circuit.from_moments(*moments, tags=[*placed.tags, *notes(placed)])
 
 
 def _gates_on(

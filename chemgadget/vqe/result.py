@@ -90,6 +90,8 @@ class VqeResult:
         """Write JSON that `load_result` reads, with the integrals and every excitation."""
         names = ("energy", "converged", *_OPTIONAL_FIGURES, "notes", "values", "history")
         record = {name: getattr(self, name) for name in names}
+        if self.corrected_energy is None:
+            del record["corrected_energy"], record["corrected_standard_error"]
         record["growth"] = [step._asdict() for step in self.growth]
         record["synthesis"] = self._recorded_synthesis()
         _FORMAT.write(path, record | {"ansatz": ansatz_record(self.ansatz)})

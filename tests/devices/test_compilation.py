@@ -191,6 +191,17 @@ def test_a_circuit_that_fits_stays_on_its_qubits_and_gains_no_gates():
     assert compiled.two_qubit_gates <= 6
 
 
+def test_openqasm_with_a_barrier_before_its_measurements(tmp_path):
+    given, saved = tmp_path / "given.qasm", tmp_path / "saved.qasm"
+    given.write_text(
+        'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; creg c[4]; h q[0]; cx q[0],q[2]; '
+        "t q[2]; swap q[1],q[2]; barrier q; measure q[1] -> c[0]; measure q[0] -> c[2];"
+    )
+    optimise(given, device="willow_pink").save(saved)
+    assert verify(given, saved)
+    assert "creg c[4];" in saved.read_text()
+
+
 Q = cirq.LineQubit.range(2)
 
 

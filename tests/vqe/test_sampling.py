@@ -71,7 +71,7 @@ def test_the_error_bars_are_honest():
         moved = matrix(group_terms(group)) @ state
         variance += (np.vdot(moved, moved) - np.vdot(state, moved) ** 2).real / shots
     runs = [estimate(plan, state_tallies(plan, state, rng)) for _ in range(400)]
-    energies, errors = np.transpose(runs)
+    energies, errors = np.transpose([(run.energy, run.standard_error) for run in runs])
     assert np.mean(errors**2) == pytest.approx(variance, rel=0.02)
     scores = (energies - energy(ansatz, values)) / errors
     assert abs(scores.mean()) < 0.15
