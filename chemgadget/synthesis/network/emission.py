@@ -9,7 +9,8 @@ import stim
 
 from chemgadget.gadgets.strings import X, Y, Z, pack_bits
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
-from chemgadget.synthesis.network.frame import unpack_move
+from chemgadget.synthesis.network.schedule import schedule
+from chemgadget.synthesis.network.state import NONE
 from chemgadget.synthesis.network.task import Task
 from chemgadget.synthesis.stabilisers import relative_signs
 
@@ -22,17 +23,15 @@ _SOURCES = {X: stim.Tableau.x_output, Y: stim.Tableau.y_output, Z: stim.Tableau.
 def emit(task: Task, moves: Sequence[int], landings: np.ndarray) -> GateList:
     """The gates of the target that `task` came from."""
     is_gadget = ~task.releases
-    landings, strings = landings[is_gadget], task.strings[is_gadget]
-    order = np.argsort(landings[:, 0], kind="stable")
-    writer, made, axes = _Writer(task.frame), 0, []
-    for level, qubit, letter in landings[order].tolist():
-        for move in moves[made:level]:
-            writer.entangle(*unpack_move(move))
-        made = level
-        axes.append(writer.rotate(qubit, letter))
-    for move in moves[made:]:
-        writer.entangle(*unpack_move(move))
+    steps = schedule(task.qubits, moves, landings[is_gadget])
+    writer, axes = _Writer(task.frame), []
+    for a, p, b, q in zip(*steps.T.tolist(), strict=True):
+        if b == NONE:
+            axes.append(writer.rotate(a, p))
+        else:
+            writer.entangle(a, p, b, q)
 
+    order = steps[steps[:, 2] == NONE, 3]
     signs = np.array([axis.sign.real for axis in axes])
     if task.reference is None:
         permutation = writer.restore_inputs()
@@ -41,7 +40,7 @@ def emit(task: Task, moves: Sequence[int], landings: np.ndarray) -> GateList:
         writer.clear_state(task.reference)
         # An axis is its gadget's string times some released stabilisers.
         z = np.array([axis.to_numpy()[1] for axis in axes], bool).reshape(-1, task.qubits)
-        signs *= relative_signs(strings[order], pack_bits(z), task.reference)
+        signs *= relative_signs(task.strings[is_gadget][order], pack_bits(z), task.reference)
     gates = GateList.of(task.qubits, writer.rows, task.angles[order].scaled(signs), permutation)
     return gates.inverse() if task.backwards else gates
 

@@ -5,8 +5,11 @@ anticommutes with p on a is multiplied by q on b, and the other way round. The n
 pair are one CX or CZ each, and change a string's weight by at most one.
 """
 
+from typing import Any
+
 from chemgadget.jit import step
 from chemgadget.synthesis.network.lanes import copy_row, step_lanes
+from chemgadget.synthesis.network.layers import place_gate
 from chemgadget.synthesis.network.state import FRAME_WORD, Beam
 
 
@@ -15,7 +18,8 @@ def pack_move(a: int, p: int, b: int, q: int) -> int:
     return a << 16 | b << 4 | p << 2 | q
 
 
-def unpack_move(move: int) -> tuple[int, int, int, int]:
+def unpack_move(move: Any) -> tuple[Any, Any, Any, Any]:
+    """(a, p, b, q) of a move, or of an array of them. Compiled code calls `parts_of`."""
     return move >> 16, move >> 2 & 3, move >> 4 & 0xFFF, move & 3
 
 
@@ -64,7 +68,7 @@ def support_changes(beam: Beam, state: int, word: int, move: int) -> tuple[int, 
 
 @step
 def apply_move(beam: Beam, state: int, move: int) -> None:
-    a, _, b, _ = parts_of(move)
+    a, p, b, q = parts_of(move)
     qubits = beam.depths.shape[1]
     for word in range(beam.bits.shape[1]):
         on_a, on_b, lighter = support_changes(beam, state, word, move)
@@ -72,8 +76,7 @@ def apply_move(beam: Beam, state: int, move: int) -> None:
         xa, za, xb, zb = moved_columns(beam, state, word, move)
         beam.bits[state, word, a], beam.bits[state, word, qubits + a] = xa, za
         beam.bits[state, word, b], beam.bits[state, word, qubits + b] = xb, zb
-    depth = max(beam.depths[state, a], beam.depths[state, b]) + 1
-    beam.depths[state, a] = beam.depths[state, b] = depth
+    place_gate(beam.depths, beam.openings, state, a, p, b, q)
 
 
 @step
@@ -91,6 +94,7 @@ def copy_state(beam: Beam, source: int, target: int) -> None:
     copy_row(beam.weights, source, target)
     copy_row(beam.pending, source, target)
     copy_row(beam.depths, source, target)
+    copy_row(beam.openings, source, target)
     copy_row(beam.notes, source, target)
 
 

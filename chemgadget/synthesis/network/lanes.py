@@ -55,6 +55,12 @@ def lowest_one(builder: Any, word: Any) -> Any:
 
 
 @_instruction
+def highest_one(builder: Any, word: Any) -> Any:
+    """The position of a word's highest set bit, or -1 if it has none."""
+    return builder.sub(_WORD(63), builder.ctlz(word, cgutils.false_bit))
+
+
+@_instruction
 def lanes_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> Any:
     """The mask of the lanes that hold `value`."""
     single = builder.insert_element(_SHORTS(None), builder.trunc(value, _SHORTS.element), _WORD(0))

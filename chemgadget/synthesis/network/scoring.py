@@ -14,6 +14,7 @@ from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import parts_of, support_changes
 from chemgadget.synthesis.network.graph import Graph, toggled_span
 from chemgadget.synthesis.network.lanes import LANES, count_ones, lowest_one, sum_lanes
+from chemgadget.synthesis.network.layers import earliest_layer
 from chemgadget.synthesis.network.state import ADMITTED, FRAME_SLOT, OCCUPIED, OFFERED, Search
 from chemgadget.synthesis.network.tuning import HOMING_RANGE, WINDOW_WORDS, Tuning
 from chemgadget.synthesis.network.window import count_pending, ready_slots
@@ -131,17 +132,18 @@ def _score_depths(search: Search, state: int, start: int) -> None:
         deepest = max(deepest, depths[state, qubit])
     for qubit in range(search.qubits):
         total += _heat(pool.heat, deepest - depths[state, qubit])
-    pair, score = -1, 0
-    for index in range(start, start + search.counters[OFFERED]):
-        if pool.moves[index] >> 4 != pair:
-            pair = pool.moves[index] >> 4
-            a, _, b, _ = parts_of(pool.moves[index])
-            lag_a, lag_b = deepest - depths[state, a], deepest - depths[state, b]
-            after = total + 2 * _heat(pool.heat, min(lag_a, lag_b) - 1)
-            after -= _heat(pool.heat, lag_a) + _heat(pool.heat, lag_b)
+    placing, score = (-1, -1, -1), 0
+    for index in range(search.counters[OFFERED]):
+        a, p, b, q = parts_of(pool.offers[index])
+        lag = deepest - earliest_layer(depths, search.beam.openings, state, a, p, b, q)
+        if (a, b, lag) != placing:  # A pair's moves come together, and mostly share a logarithm.
+            placing, after = (a, b, lag), total
+            for qubit in (a, b):
+                old_lag = deepest - depths[state, qubit]
+                after += _heat(pool.heat, min(old_lag, lag)) - _heat(pool.heat, old_lag)
             soft_depth = deepest + math.log(after) / tuning.depth_sharpness
             score = int(UNIT * tuning.depth_price * soft_depth)
-        pool.depth_scores[index] = score
+        pool.depth_scores[start + index] = score
 
 
 @step

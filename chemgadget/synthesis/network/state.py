@@ -38,6 +38,7 @@ class Beam(NamedTuple):
     weights: np.ndarray  # [state, slot]. An empty slot has weight one, which costs nothing.
     pending: np.ndarray  # [state, window word]: the gadgets that it has yet to apply.
     depths: np.ndarray  # [state, qubit]
+    openings: np.ndarray  # [state, qubit]: see layers.py.
     notes: np.ndarray  # [state, IDLE_MOVES...]
     pinned: np.ndarray  # [word, qubit]: frame slots that must end on the qubit, so always count it.
 
@@ -126,7 +127,8 @@ def _new_beam(task: Task, width: int) -> Beam:
         bits=np.zeros((states, *start.shape), np.int64),
         weights=np.ones((states, LANES * len(start)), np.int16),
         pending=np.zeros((states, WINDOW_WORDS), np.int64),
-        depths=np.zeros((states, qubits), np.int32),
+        depths=np.zeros((states, qubits), np.int64),
+        openings=np.zeros((states, qubits), np.int64),
         notes=np.zeros((states, FOCUS + 1), np.int64),
         pinned=sliced(homes),
     )

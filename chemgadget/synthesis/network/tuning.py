@@ -43,7 +43,7 @@ LAYERED = Tuning(0.99, 2.5, 6.0, 1.0, 0.22, 0.18, 0.03, 0.7, 4.0)
 # Strings with nothing in common: only the next few matter.
 ROAMING = Tuning(0.86, 0.3, 4.0, 2.8, 0.01, 0.0, 0.1, 0.32, 1.4)
 # Depth before all else: work on many gadgets at once.
-SHALLOW = Tuning(0.985, 1.2, 3.0, 0.45, 0.11, 0.09, 0.35, 12.0, 4.0, slack=1)
+SHALLOW = Tuning(0.965, 0.8, 2.9, 0.7, 0.1, 0.13, 0.45, 4.0, 4.5, slack=2)
 # On a graph, where a gap of one qubit already adds two to a span.
 ROUTED = Tuning(0.99, 0.25, 4.0, 0.38, 0.2, 0.25, 0.03, 0.4, 1.5, slack=3)
 
@@ -51,8 +51,8 @@ ROUTED = Tuning(0.99, 0.25, 4.0, 0.38, 0.2, 0.25, 0.03, 0.4, 1.5, slack=3)
 TUNINGS = {
     ("count", False): (ANCHORED, LAYERED, ROAMING),
     ("count", True): (ROUTED, ANCHORED._replace(slack=2), ROAMING._replace(slack=2)),
-    ("depth", False): (SHALLOW, ANCHORED._replace(slack=1), ROAMING._replace(depth_price=2.0)),
-    ("depth", True): (SHALLOW._replace(slack=3), ROUTED._replace(depth_price=2.0)),
+    ("depth", False): (SHALLOW, ANCHORED._replace(slack=1), ROAMING._replace(depth_price=1.0)),
+    ("depth", True): (SHALLOW._replace(slack=3), ROUTED._replace(depth_price=1.2), ROUTED),
 }
 
 

@@ -4,6 +4,7 @@ from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import column, drop_qubit, letter_at, scramble
 from chemgadget.synthesis.network.graph import Graph, measure_span
 from chemgadget.synthesis.network.lanes import LANES, count_ones, lanes_equal, lowest_one
+from chemgadget.synthesis.network.layers import place_rotation
 from chemgadget.synthesis.network.state import (
     ADMITTED,
     FRAME_WORD,
@@ -94,6 +95,7 @@ def _apply_gadget(search: Search, state: int, slot: int) -> None:
     window.landings[gadget, 0] = search.counters[LEVEL]
     window.landings[gadget, 1] = qubit
     window.landings[gadget, 2] = letter_at(beam, state, slot, qubit)
+    place_rotation(beam.openings, state, qubit, window.landings[gadget, 2])
     beam.bits[state, word, qubit] &= others
     beam.bits[state, word, search.qubits + qubit] &= others
     beam.pending[state, word] &= others
