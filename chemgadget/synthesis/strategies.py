@@ -37,17 +37,16 @@ def _pairwise(target: Target, options: Options) -> GateList:
 def _network(target: Target, options: Options) -> GateList:
     """The search, or `tree` for the rare input that is better off without a shared frame."""
     fused = replace(target, sequence=fuse(target.sequence))
-    gates = network(_simplified(fused), options)
-    if options.edges is not None or _clearly_beats_tree(gates, fused, options):
-        return gates
-    return min(
-        (gates, _tree(fused, options)),
-        key=lambda found: options.cost(found.two_qubit_gates, found.two_qubit_depth),
+    simplified = _simplified(fused)
+    found = [network(simplified, options)]
+    if options.objective == "depth":  # Asking for less depth must never give more.
+        found.append(network(simplified, replace(options, objective="count")))
+    tree_may_win = (
+        options.objective == "depth" or isolated_count(fused.sequence) <= found[0].two_qubit_gates
     )
-
-
-def _clearly_beats_tree(gates: GateList, target: Target, options: Options) -> bool:
-    return options.objective == "count" and gates.two_qubit_gates < isolated_count(target.sequence)
+    if tree_may_win and options.edges is None:
+        found.append(_tree(fused, options))
+    return min(found, key=lambda gates: options.cost(gates.two_qubit_gates, gates.two_qubit_depth))
 
 
 def _simplified(target: Target) -> Target:

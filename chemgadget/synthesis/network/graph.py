@@ -11,22 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
+from chemgadget.gadgets.strings import pack_bits
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import letter_at, parts_of, support_changes
 from chemgadget.synthesis.network.lanes import LANES, copy_row, lowest_one
 from chemgadget.synthesis.network.state import NONE, Beam
 
-# Spans are remembered by a hash of the support. This many fit the processor's cache.
-_MEMORY = 1 << 17
-
 
 class Graph(NamedTuple):
     distances: np.ndarray
     neighbours: np.ndarray  # [qubit, k], padded with NONE.
+    nearby: np.ndarray  # [qubit, d]: the mask of the first 64 qubits within d + 1 edges.
     retirement: np.ndarray  # An order of the qubits in which every tail is connected.
-    salts: np.ndarray  # [qubit]: a support's hash is the XOR of its qubits' salts.
-    supports: np.ndarray  # [state, slot]: that hash.
-    memory: np.ndarray  # A hash with its low 16 bits replaced by the span.
+    salts: np.ndarray  # [qubit]: a support is the XOR of its qubits' salts.
+    supports: np.ndarray  # [state, slot]: a bit mask on up to 64 qubits, and a hash on more.
+    memory: np.ndarray  # Spans by support, few enough to stay in the processor's cache.
     priced: np.ndarray  # [qubit, word]: the slots whose price there is known for this state.
     scratch: np.ndarray
 
@@ -41,13 +40,17 @@ def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
         neighbours[qubit, : row.sum()] = np.flatnonzero(row)
     distances = shortest_path(adjacent, unweighted=True).astype(np.int64, order="C")
     centre = distances.sum(axis=1).argmin()
+    random_salts = np.frombuffer(random.Random(0).randbytes(8 * qubits), "<i8")
     return Graph(
         distances,
         neighbours,
+        nearby=np.hstack([pack_bits(distances[:, :LANES] <= d) for d in range(1, 5)]).view(
+            np.int64
+        ),
         retirement=np.argsort(-distances[centre], kind="stable"),
-        salts=np.frombuffer(random.Random(0).randbytes(8 * qubits), "<i8").copy(),
+        salts=np.append(1 << np.arange(LANES), random_salts)[:qubits],
         supports=np.zeros(beam.weights.shape, np.int64),
-        memory=np.zeros(_MEMORY, np.int64),
+        memory=np.zeros(1 << 16, np.int64),
         priced=np.zeros((qubits, beam.bits.shape[1]), np.int64),
         scratch=np.zeros((3, qubits), np.int64),
     )
@@ -55,7 +58,7 @@ def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
 
 @step
 def measure_span(beam: Beam, graph: Graph, state: int, slot: int) -> None:
-    """Work out a slot's hash and span from its bits."""
+    """Work out a slot's support and span from its bits."""
     support = 0
     for qubit in range(len(graph.salts)):
         support ^= graph.salts[qubit] if letter_at(beam, state, slot, qubit) else 0
@@ -87,11 +90,32 @@ def inherit_spans(beam: Beam, graph: Graph, parent: int, child: int, move: int) 
 
 @step
 def _span(beam: Beam, graph: Graph, state: int, slot: int, support: int, toggled: int) -> int:
-    place = support & (_MEMORY - 1)
-    if (graph.memory[place] ^ support) >> 16:
-        span = _spanning_tree_span(beam, graph, state, slot, toggled)
-        graph.memory[place] = support >> 16 << 16 | span
-    return graph.memory[place] & 0xFFFF
+    key = support * 0x2545F4914F6CDD1D
+    place = key >> 48 & 0xFFFF
+    if not graph.memory[place] or (graph.memory[place] ^ key) << 16:
+        span = _span_of_mask(graph, support) if len(graph.salts) <= LANES else NONE
+        if span == NONE:
+            span = _spanning_tree_span(beam, graph, state, slot, toggled)
+        graph.memory[place] = span << 48 | key & ((1 << 48) - 1)
+    return graph.memory[place] >> 48
+
+
+@step
+def _span_of_mask(graph: Graph, outside: int) -> int:
+    """`_spanning_tree_span` on bit masks, several times faster; NONE if a gap is too wide."""
+    span, nearest, gap = 0, outside, 1
+    one = two = three = four = 0  # The qubits within that many edges of the tree.
+    while outside:
+        if not nearest:
+            return NONE
+        joining = lowest_one(nearest)
+        outside ^= 1 << joining
+        span += 2 * gap - 1
+        one, two = one | graph.nearby[joining, 0], two | graph.nearby[joining, 1]
+        three, four = three | graph.nearby[joining, 2], four | graph.nearby[joining, 3]
+        gap = 1 + (not outside & one) + (not outside & two) + (not outside & three)
+        nearest = outside & (one if gap == 1 else two if gap == 2 else three if gap == 3 else four)
+    return span
 
 
 @step

@@ -6,10 +6,19 @@ from threading import Event
 
 import numpy as np
 
+from chemgadget.errors import VerificationError
 from chemgadget.progress import report
 from chemgadget.synthesis.network.beam import advance
 from chemgadget.synthesis.network.graph import new_graph
-from chemgadget.synthesis.network.state import ADMITTED, MEMBERS, NONE, ORIGIN, WINNER, new_search
+from chemgadget.synthesis.network.state import (
+    ADMITTED,
+    IDLE_MOVES,
+    MEMBERS,
+    NONE,
+    ORIGIN,
+    WINNER,
+    new_search,
+)
 from chemgadget.synthesis.network.task import Task
 from chemgadget.synthesis.network.tuning import Plan
 
@@ -73,6 +82,8 @@ class Run:
             relatives = members[origins[members] == origin]
             members[: len(relatives)], counters[MEMBERS] = relatives, len(relatives)
             previous = history
+            if search.beam.notes[members[0], IDLE_MOVES] > 16 * search.qubits**2:
+                raise VerificationError("the search has stalled: please report this input as a bug")
             yield counters[ADMITTED] / max(1, len(self.task.strings))
         self.moves += _trace(previous, counters[WINNER])
         self.depth = int(search.beam.depths[counters[WINNER]].max())

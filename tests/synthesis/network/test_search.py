@@ -53,6 +53,17 @@ def test_each_objective_wins_its_own_figure(row):
     assert few.two_qubit_gates <= shallow.two_qubit_gates
 
 
+def test_asking_for_depth_never_gives_more():
+    sequence = build_case("Heisenberg_4x4")
+    few, shallow = (optimise(sequence, objective=objective) for objective in ("count", "depth"))
+    assert shallow.two_qubit_depth <= few.two_qubit_depth
+
+
+def test_commuting_gates_share_layers():
+    chain = [(("I" * site + "ZZ").ljust(20, "I"), 0.3) for site in range(19)]
+    assert optimise(chain, objective="depth").two_qubit_depth <= 4
+
+
 def test_more_effort_gives_fewer_gates():
     sequence = build_case("H4_JW_interleaved")
     fast, best = (optimise(sequence, effort=effort) for effort in ("fast", "best"))
