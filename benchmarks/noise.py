@@ -13,11 +13,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from chemgadget import build_ansatz, load_molecule, run_vqe
-from chemgadget.benchmark.hardware import describe_hardware
-from chemgadget.benchmark.tables import markdown_table, write_csv, write_markdown
+from chemgadget.benchmark.routing import routed_ladder
+from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 from chemgadget.circuits.sources import load
 from chemgadget.devices.hardware import as_hardware
-from chemgadget.devices.routing import routed_ladder
 from chemgadget.files import replacing
 from chemgadget.vqe.plots import CHEMICAL_ACCURACY
 from chemgadget.vqe.sampling import Meter
@@ -56,10 +55,10 @@ def main() -> None:
     ]
     write_csv(arguments.out / "noise.csv", records)
     plot(arguments.out / "noise.png", records)
+    command = shlex.join(["python", "benchmarks/noise.py", *sys.argv[1:]])
     paragraphs = [
         "# Energy errors on the virtual Willow",
-        f"Command: `{shlex.join(['python', 'benchmarks/noise.py', *sys.argv[1:]])}`",
-        f"Machine: {describe_hardware('cirq-google', 'pyscf')}",
+        provenance(command, "cirq-google", "pyscf"),
         METHOD.format(shots=arguments.shots),
         "![Energy error against bond length](noise.png)",
         markdown_table(records),

@@ -7,8 +7,6 @@ Each tool runs this same script in a process of its own, so each imports only it
 """
 
 import argparse
-import csv
-import io
 import json
 import os
 import subprocess
@@ -23,24 +21,12 @@ MOLECULES = ("H4", "LiH", "H2O", "BeH2", "N2")
 EVALUATIONS, OPTIMISATIONS = 25, 5
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-PAGE = """\
-# VQE speed
-
-UCCSD in STO-3G from MP2 amplitudes, each tool at its defaults and on one thread. Each cell has
-chemgadget's figure, then that of tencirchem-ng {version}. A ratio is the first over the second.
-
-| Molecule | Parameters | Above exact (mHa) | Energy and gradient (ms) | Ratio \
-| Whole optimisation (ms) | Ratio |
-|---|---|---|---|---|---|---|
-{rows}
-
-Times are medians after a warm-up, of {evaluations} evaluations and {optimisations} optimisations.
+METHOD = f"""\
+Times are medians after a warm-up, of {EVALUATIONS} evaluations and {OPTIMISATIONS} optimisations.
+An evaluation is one energy with its gradient.
 An optimisation is `run_vqe(ansatz, exact=False, simulator=None)` on a fresh ansatz, which builds
 the evaluator and the MP2 start, against `UCCSD.kernel()`, which finds its start and caches ready.
-Neither includes imports, Hartree-Fock, choosing the excitations, full CI or a circuit.
-
-- Command: `python benchmarks/vqe_speed.py TENCIRCHEM_PYTHON`
-- Hardware: {hardware}
+Neither includes imports, Hartree-Fock, listing and ordering excitations, full CI or a circuit.\
 """
 
 
@@ -117,33 +103,34 @@ def timings(evaluate, optimise) -> dict:
 
 
 def write(folder: Path, pairs: list[tuple[dict, dict]]) -> None:
-    from chemgadget.benchmark.hardware import describe_hardware
-    from chemgadget.files import write_text
+    from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 
-    table = io.StringIO()
-    writer = csv.DictWriter(table, pairs[0][0], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(row for pair in pairs for row in pair)
-    page = PAGE.format(
-        version=pairs[0][1]["version"],
-        rows="\n".join(table_row(*pair) for pair in pairs),
-        evaluations=EVALUATIONS,
-        optimisations=OPTIMISATIONS,
-        hardware=describe_hardware("numba", "scipy", "pyscf"),
-    )
+    paragraphs = [
+        "# VQE speed",
+        provenance("python benchmarks/vqe_speed.py TENCIRCHEM_PYTHON", "numba", "scipy", "pyscf"),
+        "UCCSD in STO-3G from MP2 amplitudes, each tool at its defaults and on one thread. A cell "
+        f"has chemgadget's figure, then that of tencirchem-ng {pairs[0][1]['version']}. A ratio is "
+        "the first over the second.",
+        markdown_table([table_row(*pair) for pair in pairs]),
+        METHOD,
+    ]
     folder.mkdir(parents=True, exist_ok=True)
-    write_text(folder / "vqe.csv", table.getvalue())
-    write_text(folder / "vqe.md", page)
-    print(page)
+    write_csv(folder / "vqe.csv", [row for pair in pairs for row in pair])
+    write_markdown(folder / "vqe.md", paragraphs)
 
 
-def table_row(ours: dict, theirs: dict) -> str:
+def table_row(ours: dict, theirs: dict) -> dict:
     errors = [f"{1000 * (row['energy'] - row['exact_energy']):.3f}" for row in (ours, theirs)]
-    cells = [ours["molecule"], f"{ours['parameters']} / {theirs['parameters']}", " / ".join(errors)]
-    for key, digits in (("evaluation_ms", 3), ("optimisation_ms", 1)):
-        cells.append(f"{ours[key]:.{digits}f} / {theirs[key]:.{digits}f}")
-        cells.append(f"{ours[key] / theirs[key]:.3f}")
-    return f"| {' | '.join(cells)} |"
+    record = {
+        "molecule": ours["molecule"],
+        "parameters": f"{ours['parameters']} / {theirs['parameters']}",
+        "above exact (mHa)": " / ".join(errors),
+    }
+    for work, digits in (("evaluation", 3), ("optimisation", 1)):
+        own, other = ours[f"{work}_ms"], theirs[f"{work}_ms"]
+        record[f"{work} (ms)"] = f"{own:.{digits}f} / {other:.{digits}f}"
+        record[f"{work} ratio"] = f"{own / other:.3f}"
+    return record
 
 
 if __name__ == "__main__":

@@ -16,15 +16,14 @@ from qiskit.transpiler import CouplingMap
 
 from chemgadget import optimise
 from chemgadget.benchmark.cases import CASES, build_case
-from chemgadget.benchmark.hardware import describe_hardware
 from chemgadget.benchmark.isolation import call_with_limit
 from chemgadget.benchmark.peers import tket_greedy
-from chemgadget.benchmark.tables import markdown_table, write_csv, write_markdown
+from chemgadget.benchmark.routing import routed_ladder
+from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 from chemgadget.circuits.cirq_reader import read_circuit
 from chemgadget.circuits.program import Program
 from chemgadget.circuits.qasm_writer import format_qasm
 from chemgadget.devices.hardware import as_hardware
-from chemgadget.devices.routing import routed_ladder
 from chemgadget.synthesis.job import Target
 
 DEVICE = "willow_pink"
@@ -120,10 +119,10 @@ def write(folder: Path, rows: dict[str, dict[str, dict]]) -> None:
     for record in counts:
         if record["row"] in ratios:
             record["count over tket + Qiskit"] = f"{ratios[record['row']]:.3f}"
+    command = shlex.join(["python", "benchmarks/willow.py", *sys.argv[1:]])
     paragraphs = [
         "# CZ gates on Willow",
-        f"Command: `{shlex.join(['python', 'benchmarks/willow.py', *sys.argv[1:]])}`",
-        f"Machine: {describe_hardware('numba', 'cirq-google', 'pytket', 'qiskit')}",
+        provenance(command, "numba", "cirq-google", "pytket", "qiskit"),
         f"chemgadget's count is **{geometric_mean(ratios.values()):.3f}** of that of {QISKIT} "
         f"(geometric mean), and lower on {wins} of {len(ratios)} rows.",
         "## CZ count / depth",

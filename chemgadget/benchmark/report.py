@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
-from chemgadget.benchmark.hardware import describe_hardware
 from chemgadget.benchmark.measuring import Cell, Row
-from chemgadget.benchmark.tables import markdown_table, write_csv, write_markdown
+from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 
 YARDSTICK = "tket-greedy"
 
@@ -29,8 +28,7 @@ def save_tables(stem: Path, rows: Sequence[Row], command: str, missing: int) -> 
     write_csv(stem.with_suffix(".csv"), records)
     paragraphs = [
         f"# Benchmark: the {stem.name} suite",
-        f"Command: `{command}`",
-        f"Machine: {describe_hardware('numba', 'pytket', 'qiskit', 'pyzx')}",
+        provenance(command, "numba", "pytket", "qiskit", "pyzx"),
         *([f"**Incomplete: {missing} more rows were asked for.**"] if missing else []),
         "Every tool may leave the qubits permuted, as tket does. Columns marked *published* are "
         "the figures of Cowtan et al., *Phase Gadget Synthesis for Shallow Circuits*; the others "

@@ -1,11 +1,17 @@
-"""Tables as Markdown and CSV."""
+"""Results as Markdown and CSV."""
 
 import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from chemgadget.benchmark.hardware import describe_hardware
 from chemgadget.files import FilePath, write_text
+
+
+def provenance(command: str, *packages: str) -> str:
+    """The lines that say how a page was made, and on what."""
+    return f"- Command: `{command}`\n- Machine: {describe_hardware(*packages)}"
 
 
 def markdown_table(records: Sequence[Mapping[str, Any]]) -> str:

@@ -60,6 +60,10 @@ class Encoding:
     def qubits(self) -> int:
         return len(self.reference)
 
+    def basis_states(self, occupations: np.ndarray) -> np.ndarray:
+        """The qubits' bits for each row of occupation numbers, in the reference's sector."""
+        return (occupations @ self._encoder.T % 2)[:, self._tapering.kept]
+
     def products(self, majoranas: np.ndarray) -> tuple[PauliStrings, np.ndarray]:
         """Multiply out each row of Majorana numbers, to a Pauli string and its phase."""
         flips, parities = self._majoranas

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -18,8 +17,7 @@ INTERNAL_FAULT = 3
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS:
-    if find_spec(f"{__name__}.{name}"):
-        app.command(name)(import_module(f"{__name__}.{name}").command)
+    app.command(name)(import_module(f"{__name__}.{name}").command)
 
 
 def _show_version(asked: bool) -> None:

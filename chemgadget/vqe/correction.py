@@ -57,9 +57,8 @@ def allowed_states(ansatz: Ansatz) -> np.ndarray:
     if all(is_allowed(encoding, (*e.sources, *e.targets)) for e in ansatz.excitations):
         labels = np.bitwise_xor.reduce(occupations * irreps, axis=1)
         occupations = occupations[labels == labels[0]]  # The first fills the lowest orbitals.
-    states = occupations @ encoding._encoder.T % 2
     allowed = np.zeros([2] * ansatz.qubits, bool)
-    allowed[tuple(states[:, encoding._tapering.kept].T)] = True
+    allowed[tuple(encoding.basis_states(occupations).T)] = True
     return allowed
 
 

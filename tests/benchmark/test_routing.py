@@ -3,7 +3,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from chemgadget.devices.routing import routed_ladder
+from chemgadget.benchmark.routing import routed_ladder
 from chemgadget.synthesis.job import Target
 
 from oracles import equal_up_to_phase, random_sequence, sequence_unitary

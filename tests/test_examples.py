@@ -1,0 +1,63 @@
+"""The README, the docs and the workflows do what they show."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from chemgadget.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+# Small arguments for each workflow, and something that it must then print.
+WORKFLOWS = {
+    "dissociation_curve.py": ("H2 --points 2", "0.70 A  -1.136189 Ha"),
+    "generate_ansatz.py": ("H2", "3 two-qubit gates, where ladders take 48"),
+    "noisy_willow.py": ("H2 --shots 2000", "Without noise       -1.1373 Ha"),
+    "reproduce_table.py": ("H2_JW_sto3g", "H2_JW_sto3g             56        24"),
+    "simulate_with_cirq.py": ("H2", "Simulated     -1.137270 Ha"),
+}
+
+
+def blocks(page):
+    return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_examples_run_from_top_to_bottom(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+            continue
+        for line in code.splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            if program == "chemgadget":  # In this process, which has done the imports.
+                assert main(arguments) == 0, line
+            else:
+                subprocess.run(line, shell=True, check=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize("script", sorted(ROOT.glob("workflows/*.py")), ids=lambda path: path.name)
+def test_workflows(script, tmp_path, monkeypatch, capsys):
+    arguments, expected = WORKFLOWS[script.name]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [script.name, *arguments.split()])
+    runpy.run_path(str(script), run_name="__main__")
+    assert expected in capsys.readouterr().out
