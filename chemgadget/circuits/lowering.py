@@ -14,7 +14,7 @@ from cirq.circuits.qasm_output import QasmUGate
 from chemgadget.circuits.program import Step
 from chemgadget.circuits.symbols import linear_angle, scaled, total
 from chemgadget.errors import InputError
-from chemgadget.gadgets.angles import ROUNDING, Angle
+from chemgadget.gadgets.angles import Angle, quarter_turns
 from chemgadget.synthesis.gates import INVERSES, NO_QUBIT, Gate
 
 Gadgets = list[tuple[str, Angle]]
@@ -145,7 +145,7 @@ def _linear(value: Any) -> Angle:
 
 def _ladder(label: str, angle: Angle) -> Iterator[Step]:
     support = [place for place, letter in enumerate(label) if letter != "I"]
-    turns = _quarter_turns(angle)
+    turns = quarter_turns(angle)
     if len(support) == 1 or turns in (0, 2):
         for place in support:
             yield from _rotation(label[place], place, angle)
@@ -161,14 +161,6 @@ def _ladder(label: str, angle: Angle) -> Iterator[Step]:
 
 
 def _rotation(letter: str, place: int, angle: Angle) -> list[Step]:
-    if (turns := _quarter_turns(angle)) is None:
+    if (turns := quarter_turns(angle)) is None:
         return [(Gate[f"R{letter}"], place, NO_QUBIT, angle)]
     return [(gate, place, NO_QUBIT, None) for gate in _BY_QUARTER_TURNS[letter][turns]]
-
-
-def _quarter_turns(angle: Angle) -> int | None:
-    """0 to 3 for an angle that `Angles.is_clifford` would accept, and None for any other."""
-    turns = round(angle.constant / (math.pi / 2))
-    tolerance = ROUNDING * min(abs(angle.constant), 4 * math.pi)
-    is_whole = abs(angle.constant - turns * (math.pi / 2)) <= tolerance
-    return turns % 4 if is_whole and not any(angle.coefficients.values()) else None

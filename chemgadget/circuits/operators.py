@@ -19,13 +19,8 @@ IMAGINARY_ROUNDING = 1e-12
 Term = tuple[Sequence[tuple[int, str]], Any]
 
 
-def read_qubit_operator(operator: Any, qubits: int | None = None) -> GadgetSequence:
-    """One gadget for each term of a QubitOperator, in its order, the identity included."""
-    return read_terms(operator.terms.items(), qubits)
-
-
 def read_terms(terms: Iterable[Term], qubits: int | None = None) -> GadgetSequence:
-    """Without `qubits`, the width ends at the highest qubit that a term names."""
+    """One gadget for each term, in order. By default the width ends at the last qubit named."""
     terms = list(terms)
     require_length(len(terms))
     needed = 1 + max((qubit for factors, _ in terms for qubit, _ in factors), default=-1)

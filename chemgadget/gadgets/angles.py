@@ -1,5 +1,6 @@
 """Angles that are linear in named parameters, held as one sparse matrix."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -124,6 +125,17 @@ class Angles:
     def evaluate(self, values: Values) -> np.ndarray:
         """The angles in radians, for values given by name or in the order of `parameters`."""
         return self.constants + self.coefficients @ ordered_values(self.parameters, values)
+
+
+def quarter_turns(angle: Angle) -> int | None:
+    """The angle in quarter turns from 0 to 3, if `Angles.is_clifford` would accept it."""
+    if any(angle.coefficients.values()):
+        return None
+    # Sine and cosine reduce a huge angle exactly, which division does not.
+    sine, cosine = math.sin(angle.constant), math.cos(angle.constant)
+    if abs(sine * cosine) > ROUNDING * min(abs(angle.constant), 4 * math.pi):
+        return None
+    return round(math.atan2(sine, cosine) / (math.pi / 2)) % 4
 
 
 def ordered_values(parameters: Sequence[str], values: Values) -> np.ndarray:

@@ -5,7 +5,6 @@ import sympy
 from openfermion import FermionOperator, QubitOperator
 
 from chemgadget import InputError, as_gadgets, optimise
-from chemgadget.circuits.operators import read_qubit_operator
 
 from oracles import equal_up_to_phase, sequence_unitary
 
@@ -19,11 +18,17 @@ def test_pairs_take_linear_sympy_angles():
     np.testing.assert_allclose(angles, [2.5 - 2 * np.pi, 0.5])
 
 
+def test_a_huge_angle_in_a_circuit_is_not_taken_for_a_clifford():
+    circuit = cirq.Circuit(cirq.rz(2.0**70).on(A))
+    ((label, angle),) = as_gadgets(circuit)
+    assert label == "Z"
+    assert abs(angle) > 1e20
+
+
 def test_an_operators_coefficients_are_the_angles():
     operator = QubitOperator("X0 Y2", 0.25 + 1e-18j) + QubitOperator("", -2.0)
     operator.terms[((1, "Z"),)] = 1e-12
     assert list(as_gadgets(operator)) == [("XIY", 0.25), ("III", -2.0), ("IZI", 1e-12)]
-    assert read_qubit_operator(operator, 4).labels[0] == "XIYI"
     assert as_gadgets([QubitOperator("Z0"), QubitOperator("X1", T)]).labels == ["ZI", "IX"]
 
 

@@ -1,8 +1,8 @@
 """Cancel inverse gates and merge rotations, through any gates that commute with them."""
 
-from chemgadget.gadgets.angles import ROUNDING, Angle
+from chemgadget.gadgets.angles import ROUNDING, Angle, quarter_turns
 from chemgadget.gadgets.links import Link
-from chemgadget.synthesis.pairwise.circuit import TURNS, Circuit, Rotation, quarter_turns
+from chemgadget.synthesis.pairwise.circuit import TURNS, Circuit, Rotation
 from chemgadget.synthesis.pairwise.sweep import Rule, Sweep
 
 

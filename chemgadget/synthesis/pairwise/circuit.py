@@ -1,11 +1,10 @@
 """The form of circuit that the passes share: links, rotations and one-qubit Cliffords."""
 
-import math
 from collections.abc import Callable
 from itertools import permutations, product
 from typing import NamedTuple
 
-from chemgadget.gadgets.angles import ROUNDING, Angle
+from chemgadget.gadgets.angles import Angle
 from chemgadget.gadgets.euler import is_rewritable
 from chemgadget.gadgets.links import Link, handedness
 from chemgadget.gadgets.strings import X, Y, Z
@@ -84,17 +83,6 @@ def _turns_about(axis: int) -> list[int]:
 THEN = [[_product(first, second) for second in CLIFFORDS] for first in CLIFFORDS]
 INVERSE = [products.index(IDENTITY) for products in THEN]
 TURNS = {axis: _turns_about(axis) for axis in (X, Z, Y)}  # By letter and by quarter turns.
-
-
-def quarter_turns(angle: Angle) -> int | None:
-    """The angle in quarter turns from 0 to 3, if it is fixed and whole. Small is not zero."""
-    if angle.coefficients:
-        return None
-    # Sine and cosine reduce a huge angle exactly, which division does not.
-    sine, cosine = math.sin(angle.constant), math.cos(angle.constant)
-    if abs(sine * cosine) > ROUNDING * min(abs(angle.constant), 4 * math.pi):
-        return None
-    return round(math.atan2(sine, cosine) / (math.pi / 2)) % 4
 
 
 def negated(angle: Angle) -> Angle:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from chemgadget.gadgets.angles import quarter_turns
 from chemgadget.gadgets.links import Link
 from chemgadget.synthesis.pairwise.circuit import (
     CLIFFORDS,
@@ -13,7 +14,6 @@ from chemgadget.synthesis.pairwise.circuit import (
     Operation,
     Rotation,
     negated,
-    quarter_turns,
 )
 
 
