@@ -1,8 +1,10 @@
-"""Checks on the plain numbers that callers pass."""
+"""Checks on the plain values that callers pass."""
 
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real
+
+import numpy as np
 
 from chemgadget.errors import InputError
 
@@ -25,3 +27,16 @@ def finite_number(what: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{what} is {value!r}: give a finite real number")
     return float(value)
+
+
+def require_switches(**switches: object) -> None:
+    """Refuse what would pass for True but means more in PySCF, as a count or a point group does."""
+    for name, value in switches.items():
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{name} is {value!r}: give True or False")
+
+
+def described(value: object) -> str:
+    """The value's type with its article, such as "an Ansatz"."""
+    name = type(value).__name__
+    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {name}"

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from chemgadget.chemistry.arguments import require_switches
 from chemgadget.chemistry.binary import inverse
 from chemgadget.chemistry.mappings import MAPPINGS, encoder
 from chemgadget.chemistry.problem import ElectronicProblem, require_problem
@@ -34,6 +35,7 @@ class Encoding:
     def __post_init__(self) -> None:
         require_problem(self.problem)
         require_encoding(self.mapping, self.spin_order)
+        require_switches(symmetry=self.symmetry, taper=self.taper)
 
     @cached_property
     def modes(self) -> np.ndarray:

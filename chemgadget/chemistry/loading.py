@@ -10,7 +10,7 @@ from pyscf import gto, scf
 
 from chemgadget.chemistry import foreign, hartree_fock
 from chemgadget.chemistry.active_space import ActiveSpace
-from chemgadget.chemistry.arguments import whole_number
+from chemgadget.chemistry.arguments import described, require_switches, whole_number
 from chemgadget.chemistry.bundled import bundled_molecules
 from chemgadget.chemistry.fcidump import is_fcidump, parse_fcidump
 from chemgadget.chemistry.geometry import ANGSTROMS, Geometry, parse_geometry
@@ -57,6 +57,7 @@ def load_molecule(
         active_orbitals: Their numbers, from zero in order of energy.
         natural_orbitals: Take the virtual orbitals from MP2, the most occupied first.
     """
+    require_switches(freeze_core=freeze_core, natural_orbitals=natural_orbitals)
     options = _Options(basis, charge, spin, unit, frame, electrons)
     space = ActiveSpace(0, active, active_orbitals, natural_orbitals)
     found = _read(source, options)
@@ -108,6 +109,8 @@ class _Options:
 def _read(source: Any, options: _Options) -> Table | gto.Mole | scf.hf.SCF:
     if isinstance(source, str | os.PathLike):
         return _read_named(source, options)
+    if isinstance(source, ElectronicProblem):
+        raise InputError("this problem is loaded already: use it, or load its molecule again")
     if isinstance(source, gto.Mole):
         options.allow("a Mole, which has its own")
         if not source.natm:
@@ -162,7 +165,7 @@ def _read_openfermion(source: Any, options: _Options) -> Table | gto.Mole:
         return foreign.interaction_table(source)
     if not isinstance(source, MolecularData):
         raise InputError(
-            f"cannot load a {type(source).__name__}: give a name, a file, a geometry, a Mole, "
+            f"cannot load {described(source)}: give a name, a file, a geometry, a Mole, "
             "a mean field, a MolecularData or an InteractionOperator"
         )
     options.allow("a MolecularData, which has its own")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chemgadget.chemistry.arguments import described
 from chemgadget.errors import InputError
 
 # The two-electron integrals of this many orbitals fill 0.8 GB.
@@ -84,9 +85,9 @@ class ElectronicProblem:
 
 def require_problem(problem: object) -> None:
     if not isinstance(problem, ElectronicProblem):
-        raise InputError(
-            f"a {type(problem).__name__} is not an electronic problem: pass it to load_molecule"
-        )
+        holds_one = isinstance(getattr(problem, "problem", None), ElectronicProblem)
+        remedy = "give its .problem" if holds_one else "pass it to load_molecule"
+        raise InputError(f"{described(problem)} is not an electronic problem: {remedy}")
 
 
 def split_electrons(electrons: int, spin: int | None, orbitals: int) -> tuple[int, int]:

@@ -1,5 +1,6 @@
 """`chemgadget evolve`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -35,6 +36,8 @@ def command(
             summary["reference"] = list(Encoding(hamiltonian, **qubits.keywords).reference)
         elif chemistry != MoleculeOptions():
             raise InputError(f"{source} is on qubits already: leave out the molecule options")
+        elif synthesis.output is not None and synthesis.output.resolve() == Path(source).resolve():
+            raise InputError(f"the gadgets would replace the Hamiltonian {source}: change -o")
         gadgets = trotterise(hamiltonian, time, steps=steps, order=order, **qubits.keywords)
         summary |= {"gadgets": len(gadgets)} | circuit_summary(synthesis.run(gadgets))
     show(summary, as_json)

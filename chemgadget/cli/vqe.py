@@ -93,12 +93,14 @@ def command(
     hamiltonian: HamiltonianOutput,
     synthesis: SynthesisOptions,
     save: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the result, for load_result.")
+        Path | None, typer.Option(metavar="FILE", help="Save the result as .json, for load_result.")
     ] = None,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a molecule's energy by VQE, and the circuit that gives it."""
+    if save is not None and save.suffix.lower() != ".json":
+        raise InputError(f"cannot write {save}: end a result's name in .json; -o saves the circuit")
     require_outputs(plot, save, synthesis.output, hamiltonian.hamiltonian)
     with showing_progress():
         from chemgadget.vqe.adapt import run_adapt_vqe

@@ -54,7 +54,7 @@ def run_adapt_vqe(
     whole_number("max_parameters", max_parameters, 0)
     search = Search(optimiser, max_iterations, tolerance)
     search.require_exact("ADAPT-VQE")
-    require_synthesis(synthesis, pool.qubits)
+    require_synthesis(run_adapt_vqe, synthesis, pool.qubits)
     evaluator = Evaluator.of(pool)
     rng, device = generator(seed), synthesis.get("device")
     figures = Figures.of(pool, exact, simulator, shots, sampler, rng, device)

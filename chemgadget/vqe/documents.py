@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from chemgadget import __version__
+from chemgadget.chemistry.arguments import described
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text, write_text
 
@@ -54,7 +55,7 @@ class Format(NamedTuple):
 def typed(value: object, kind: type[Kind]) -> Kind:
     """A value from a file, if it is of the expected type."""
     if not isinstance(value, kind):
-        raise TypeError(f"a {type(value).__name__} stands where a {kind.__name__} belongs")
+        raise TypeError(f"{described(value)} stands where a {kind.__name__} belongs")
     return value
 
 
@@ -67,4 +68,4 @@ def _plain(value: object) -> object:
         return np.asarray(value).tolist()
     if isinstance(value, Path):
         return str(value)
-    raise InputError(f"a {type(value).__name__} cannot be saved: give names, numbers and lists")
+    raise InputError(f"{described(value)} cannot be saved: give names, numbers and lists")

@@ -79,10 +79,10 @@ def keywords_of(function: Any) -> list[str]:
     return [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
 
 
-def require_synthesis(options: Mapping[str, Any], qubits: int) -> None:
+def require_synthesis(caller: Any, options: Mapping[str, Any], qubits: int) -> None:
     """Refuse what `optimise` would, by trying it on nothing, rather than after the minimisation."""
     for name in options:
-        require_choice("synthesis option", name, keywords_of(optimise))
+        require_choice("option", name, [*keywords_of(caller), *keywords_of(optimise)])
     if options:
         optimise([("Z" * qubits, 0.0)], **options)
 

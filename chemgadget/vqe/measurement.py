@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import cirq
 import numpy as np
 
+from chemgadget.chemistry.arguments import described
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.errors import InputError
 from chemgadget.gadgets.strings import X, Y
@@ -72,7 +73,7 @@ def state_tallies(plan: Plan, state: np.ndarray, rng: np.random.Generator) -> It
 def require_sampler(sampler: object) -> None:
     if not isinstance(sampler, cirq.Sampler):
         raise InputError(
-            f"a {type(sampler).__name__} is not a sampler: give one such as cirq.Simulator(seed=1)"
+            f"{described(sampler)} is not a sampler: give one such as cirq.Simulator(seed=1)"
         )
 
 

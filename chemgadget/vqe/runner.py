@@ -55,7 +55,7 @@ def run_vqe(
     search, rng = Search(optimiser, max_iterations, tolerance), generator(seed)
     if search.is_sampled and shots is None:
         raise InputError("spsa works on sampled energies: give a number of shots")
-    require_synthesis(synthesis, ansatz.qubits)
+    require_synthesis(run_vqe, synthesis, ansatz.qubits)
     evaluator = Evaluator.of(ansatz)
     given = ansatz.initial_values if initial_values is None else initial_values
     start = ordered_values(ansatz.parameters, given)

@@ -8,7 +8,7 @@ import cirq
 import numpy as np
 
 from chemgadget.chemistry.ansatz import Ansatz
-from chemgadget.chemistry.arguments import whole_number
+from chemgadget.chemistry.arguments import described, whole_number
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.devices.names import PROCESSORS
 from chemgadget.devices.virtual_machine import noisy_sampler
@@ -124,7 +124,7 @@ def generator(seed: int | None) -> np.random.Generator:
 def require_ansatz(ansatz: object) -> None:
     if not isinstance(ansatz, Ansatz):
         raise InputError(
-            f"a {type(ansatz).__name__} is not an ansatz: give build_ansatz(load_molecule(...))"
+            f"{described(ansatz)} is not an ansatz: give build_ansatz(load_molecule(...))"
         )
 
 

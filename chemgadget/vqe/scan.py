@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from chemgadget.chemistry.ansatz import build_ansatz
-from chemgadget.chemistry.arguments import finite_number
+from chemgadget.chemistry.arguments import described, finite_number
 from chemgadget.chemistry.loading import load_molecule
 from chemgadget.errors import InputError, require_choice
 from chemgadget.files import FilePath, read_text
@@ -51,7 +51,7 @@ def scan(
     wanted = _checked_distances(distances)
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
-            f"a {type(executor).__name__} is not an executor: give one of concurrent.futures, "
+            f"{described(executor)} is not an executor: give one of concurrent.futures, "
             "or a Dask client's get_executor()"
         )
     recipe = _Recipe.of(options)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from chemgadget.chemistry.arguments import whole_numbers
+from chemgadget.chemistry.arguments import described, whole_numbers
 from chemgadget.chemistry.bundled import bundled_molecules
 from chemgadget.chemistry.fcidump import is_fcidump
 from chemgadget.chemistry.geometry import Geometry, parse_geometry
@@ -27,7 +27,7 @@ def geometries(
     """The geometry for each distance, and the options under which `load_molecule` reads it."""
     if not isinstance(molecule, str | os.PathLike):
         raise InputError(
-            f"cannot scan a {type(molecule).__name__}: give a name, an XYZ file or a template "
+            f"cannot scan {described(molecule)}: give a name, an XYZ file or a template "
             f"like {_TEMPLATE_EXAMPLE}"
         )
     name = os.fspath(molecule)

@@ -48,6 +48,7 @@ def test_a_file_holds_coefficients(capsys):
         ("H2 --steps 100000000", "past the limit"),
         ("h.paulis --taper", "on qubits already"),
         ("h.paulis --basis 6-31g", "on qubits already"),
+        ("h.paulis -o ./h.paulis", "would replace the Hamiltonian"),
         ("absent.paulis", "cannot read"),
     ],
 )

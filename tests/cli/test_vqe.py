@@ -69,6 +69,8 @@ def test_not_converging_is_said_plainly(vqe):
         ("--shots 3", "at least 10"),
         ("--plot figure.bmp", ".png"),
         ("--save missing/result.json", "folder does not exist"),
+        ("--save result.qasm", "-o saves the circuit"),
+        ("--save water.xyz", "name in .json"),
         ("--save same.json -o same.json", "two outputs"),
     ],
 )

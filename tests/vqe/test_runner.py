@@ -147,7 +147,8 @@ def test_spsa_descends_on_shots_alone(sampler):
         ({"sampler": cirq.Simulator()}, "without shots"),
         ({"initial_values": [1, 2]}, "2 values for 1"),
         ({"seed": -1}, "seed"),
-        ({"stratgy": "tree"}, "unknown synthesis option"),
+        ({"stratgy": "tree"}, "unknown option.*strategy"),
+        ({"optimizer": "bfgs"}, "unknown option.*optimiser"),
         ({"strategy": "magic", "simulator": None}, "unknown strategy"),
     ],
 )
