@@ -19,6 +19,12 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
         raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
 
 
+def described(value: object) -> str:
+    """The value's type with its article, such as "an Ansatz"."""
+    name = type(value).__name__
+    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {name}"
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

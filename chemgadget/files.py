@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 
 FilePath = str | os.PathLike[str]
 
@@ -24,12 +24,18 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 _NUMBER_SPELLINGS = str.maketrans({"d": "e", "\N{MINUS SIGN}": "-"})
 
 
+def as_path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{described(path)} is not a path: give the name of a file")
+    return Path(path)
+
+
 def read_text(path: FilePath) -> str:
     """Return a file's text with Unix line ends, whatever its encoding."""
     try:
-        if Path(path).stat().st_size > MAX_FILE_BYTES:
+        if as_path(path).stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path} is past the limit of 1 GiB a file: use a smaller problem")
-        data = Path(path).read_bytes()
+        data = as_path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
     # Every format here is ASCII outside its comments, so a legacy code page changes no value.
@@ -58,7 +64,7 @@ def parse_number(word: str, where: str) -> float:
 
 def require_writable(path: FilePath) -> None:
     """Refuse an output path that cannot work, before any long job starts."""
-    target = Path(path).resolve()
+    target = as_path(path).resolve()
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder; name a file")
     if not target.parent.is_dir():
@@ -71,7 +77,7 @@ def require_writable(path: FilePath) -> None:
 def replacing(path: FilePath) -> Iterator[Path]:
     """Yield a draft path that takes the place of `path` only if the block succeeds."""
     require_writable(path)
-    target = Path(path).resolve()
+    target = as_path(path).resolve()
     draft = target.with_name(f".{secrets.token_hex(8)}{target.suffix}")
     try:
         yield draft

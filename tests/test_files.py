@@ -15,6 +15,8 @@ def test_text_reads_alike_in_every_encoding(tmp_path, encoding):
 def test_missing_and_binary_files_are_named(tmp_path):
     with pytest.raises(InputError, match=r"cannot read .*absent"):
         read_text(tmp_path / "absent")
+    with pytest.raises(InputError, match="a bool is not a path"):
+        read_text(True)
     (tmp_path / "packed").write_bytes(b"\x1f\x8b\x08\0\0\0")
     with pytest.raises(InputError, match="packed is not a text file"):
         read_text(tmp_path / "packed")

@@ -9,7 +9,7 @@ from chemgadget.benchmark.chart import save_chart
 from chemgadget.benchmark.measuring import Row, measure_row
 from chemgadget.benchmark.report import save_tables
 from chemgadget.errors import InputError, require_choice
-from chemgadget.files import FilePath, require_writable
+from chemgadget.files import FilePath, as_path, require_writable
 from chemgadget.progress import report
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.strategies import STRATEGIES, synthesise
@@ -47,7 +47,7 @@ def run_benchmark(
     columns = _columns(strategies or list(STRATEGIES), efforts, objectives)
     if not 0 < time_limit < 1e6:
         raise InputError(f"the time limit is {time_limit}: give seconds, such as 60")
-    stem = _prepared(Path(out)) / suite
+    stem = _prepared(as_path(out)) / suite
     flags = {"--suite": [suite], "--strategy": strategies, "--effort": efforts}
     flags |= {"--objective": objectives, "--peers --time-limit": [f"{time_limit:g}"] * peers}
     words = [f"{flag} {value}" for flag, values in flags.items() for value in values]

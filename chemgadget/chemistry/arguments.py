@@ -34,9 +34,3 @@ def require_switches(**switches: object) -> None:
     for name, value in switches.items():
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{name} is {value!r}: give True or False")
-
-
-def described(value: object) -> str:
-    """The value's type with its article, such as "an Ansatz"."""
-    name = type(value).__name__
-    return f"{'an' if name[0].lower() in 'aeiou' else 'a'} {name}"

@@ -10,7 +10,7 @@ from pyscf import gto, scf
 
 from chemgadget.chemistry import foreign, hartree_fock
 from chemgadget.chemistry.active_space import ActiveSpace
-from chemgadget.chemistry.arguments import described, require_switches, whole_number
+from chemgadget.chemistry.arguments import require_switches, whole_number
 from chemgadget.chemistry.bundled import bundled_molecules
 from chemgadget.chemistry.fcidump import is_fcidump, parse_fcidump
 from chemgadget.chemistry.geometry import ANGSTROMS, Geometry, parse_geometry
@@ -18,7 +18,7 @@ from chemgadget.chemistry.mean_field import converge
 from chemgadget.chemistry.problem import ElectronicProblem, split_electrons
 from chemgadget.chemistry.tables import Table
 from chemgadget.chemistry.xyz import parse_xyz
-from chemgadget.errors import InputError, require_choice
+from chemgadget.errors import InputError, described, require_choice
 from chemgadget.files import read_text
 
 DEFAULT_BASIS = "sto-3g"

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chemgadget.chemistry.arguments import described
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 
 # The two-electron integrals of this many orbitals fill 0.8 GB.
 MAX_ORBITALS = 100

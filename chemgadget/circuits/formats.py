@@ -1,16 +1,14 @@
 """The file formats, told apart by extension. The command line imports this, so it stays light."""
 
-from pathlib import Path
-
 from chemgadget.errors import InputError
-from chemgadget.files import FilePath, require_writable
+from chemgadget.files import FilePath, as_path, require_writable
 
 FORMATS = (".json", ".qasm", ".paulis")
 
 
 def format_of(path: FilePath) -> str:
     """The extension of a circuit file, in lower case."""
-    extension = Path(path).suffix.lower()
+    extension = as_path(path).suffix.lower()
     if extension not in FORMATS:
         raise InputError(
             f"cannot tell the format of {path}: end its name in .json, .qasm or .paulis"

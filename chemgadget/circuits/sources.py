@@ -9,7 +9,7 @@ from chemgadget.circuits.extraction import program_gadgets
 from chemgadget.circuits.formats import format_of
 from chemgadget.circuits.operators import read_terms, required_angle
 from chemgadget.circuits.program import Program
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.gadgets.angles import ordered_values
 from chemgadget.gadgets.paulis_file import read_paulis
 from chemgadget.gadgets.sequence import GadgetSequence
@@ -70,8 +70,8 @@ def load(source: Any) -> Gadgets | Program:
         return _load_items([source])
     if not isinstance(source, Iterable):
         raise InputError(
-            f"cannot read gadgets from a {type(source).__name__}: give (label, angle) pairs, "
-            "a qubit operator, a Cirq circuit or a path"
+            f"cannot read gadgets from {described(source)}: give what build_ansatz or trotterise "
+            "returns, (label, angle) pairs, a qubit operator, a Cirq circuit or a path"
         )
     return _load_items(list(source.items() if isinstance(source, Mapping) else source))
 

@@ -15,7 +15,12 @@ COMMANDS = ("ansatz", "evolve", "optimise", "verify", "vqe", "scan", "benchmark"
 BAD_INPUT = 2
 INTERNAL_FAULT = 3
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 for name in COMMANDS:
     app.command(name)(import_module(f"{__name__}.{name}").command)
 

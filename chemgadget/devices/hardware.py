@@ -10,7 +10,7 @@ import cirq
 import networkx as nx
 
 from chemgadget.devices.names import PROCESSORS
-from chemgadget.errors import InputError, require_choice
+from chemgadget.errors import InputError, described, require_choice
 from chemgadget.gadgets.strings import require_width
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def as_hardware(device: Any) -> Hardware:
         return Hardware("the graph", _graph(device.nodes, device.edges()))
     if not isinstance(device, Iterable):
         raise InputError(
-            f"a {type(device).__name__} is not a device: give a name, a Cirq device or a graph"
+            f"{described(device)} is not a device: give a name, a Cirq device or a graph"
         )
     return Hardware("the graph", _graph((), device))
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 
 # Sums this small, relative to their terms, are what rounding leaves of an exact zero.
 ROUNDING = 1e-14
@@ -146,6 +146,10 @@ def ordered_values(parameters: Sequence[str], values: Values) -> np.ndarray:
             raise InputError(f"parameter {missing[0]!r} has no value: give one for each parameter")
         values = [by_name[name] for name in parameters]
     vector = np.asarray(values)
+    if not vector.ndim:
+        raise InputError(
+            f"the values are {described(values)}: give a list or a dictionary, like result.values"
+        )
     if vector.shape != (len(parameters),):
         raise InputError(
             f"got {vector.size} values for {len(parameters)} parameters: give one each"

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 from chemgadget.chemistry.arguments import finite_number
 from chemgadget.errors import InputError
-from chemgadget.files import FilePath, require_writable
+from chemgadget.files import FilePath, as_path, require_writable
 from chemgadget.vqe.documents import Format, to_json, typed
 
 _FORMAT = Format("chemgadget-scan", version=1, contents="the checkpoint of a scan")
@@ -53,7 +52,7 @@ class Checkpoint:
             return {}
         require_writable(self.path)
         settings = json.loads(to_json(self.settings))
-        if not Path(self.path).exists():
+        if not as_path(self.path).exists():
             return {}
         with _FORMAT.reading(self.path) as record:
             saved = typed(record["settings"], dict)

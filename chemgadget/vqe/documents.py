@@ -9,8 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from chemgadget import __version__
-from chemgadget.chemistry.arguments import described
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.files import FilePath, read_text, write_text
 
 Kind = TypeVar("Kind")

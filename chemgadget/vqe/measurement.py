@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 import cirq
 import numpy as np
 
-from chemgadget.chemistry.arguments import described
 from chemgadget.circuits.compiled import CompiledCircuit
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.gadgets.strings import X, Y
 from chemgadget.jit import kernel
 from chemgadget.progress import report

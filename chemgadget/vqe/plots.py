@@ -1,6 +1,5 @@
 """Plots of a VQE's convergence and of a dissociation curve. No window or global state is used."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from chemgadget.errors import InputError
-from chemgadget.files import FilePath, replacing, require_writable
+from chemgadget.files import FilePath, as_path, replacing, require_writable
 
 if TYPE_CHECKING:
     from chemgadget.vqe.curve import Curve
@@ -25,7 +24,7 @@ _LEAST_ERROR = 1e-10
 
 def require_plot(path: FilePath) -> None:
     """Refuse a path that a plot cannot be saved to, before any long job starts."""
-    if Path(path).suffix.lower() not in FORMATS:
+    if as_path(path).suffix.lower() not in FORMATS:
         raise InputError(f"cannot tell the format of {path}: end its name in .png, .svg or .pdf")
     require_writable(path)
 
@@ -84,4 +83,4 @@ def _save(figure: Figure, path: FilePath) -> None:
     for axes in figure.axes:
         axes.legend()
     with replacing(path) as draft:
-        figure.savefig(draft, format=Path(path).suffix.lower()[1:], dpi=150)
+        figure.savefig(draft, format=as_path(path).suffix.lower()[1:], dpi=150)

@@ -8,11 +8,11 @@ import cirq
 import numpy as np
 
 from chemgadget.chemistry.ansatz import Ansatz
-from chemgadget.chemistry.arguments import described, whole_number
+from chemgadget.chemistry.arguments import whole_number
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.devices.names import PROCESSORS
 from chemgadget.devices.virtual_machine import noisy_sampler
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.gadgets.angles import Values, ordered_values
 from chemgadget.pipeline import optimise
 from chemgadget.synthesis.job import Target

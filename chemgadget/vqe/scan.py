@@ -9,9 +9,9 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from chemgadget.chemistry.ansatz import build_ansatz
-from chemgadget.chemistry.arguments import described, finite_number
+from chemgadget.chemistry.arguments import finite_number
 from chemgadget.chemistry.loading import load_molecule
-from chemgadget.errors import InputError, require_choice
+from chemgadget.errors import InputError, described, require_choice
 from chemgadget.files import FilePath, read_text
 from chemgadget.progress import listening, report
 from chemgadget.vqe.curve import Checkpoint, Curve, Point

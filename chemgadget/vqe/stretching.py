@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from chemgadget.chemistry.arguments import described, whole_numbers
+from chemgadget.chemistry.arguments import whole_numbers
 from chemgadget.chemistry.bundled import bundled_molecules
 from chemgadget.chemistry.fcidump import is_fcidump
 from chemgadget.chemistry.geometry import Geometry, parse_geometry
 from chemgadget.chemistry.xyz import parse_xyz
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.files import FilePath, parse_number, read_text
 
 Shape = Callable[[float], str]

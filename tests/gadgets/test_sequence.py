@@ -65,6 +65,7 @@ def test_bad_terms_are_refused(terms, message):
 @pytest.mark.parametrize(
     ("values", "message"),
     [
+        (object(), "are an object"),
         ({"b": 1}, "'a' has no value"),
         ([1, 2], "2 values for 1"),
         ([np.nan], "NaN"),
