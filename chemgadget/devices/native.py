@@ -98,10 +98,8 @@ def _exponents(euler: Euler) -> Iterator[tuple[float, Terms]]:
 def _half_turns(quarter_turns: int, angle: Angle | None) -> Angle:
     if angle is None:
         return Angle(quarter_turns / 2, {})
-    # Sine and cosine reduce a huge angle exactly, which dividing it by pi would not.
-    radians = math.atan2(math.sin(angle.constant), math.cos(angle.constant))
     coefficients = {name: factor / math.pi for name, factor in angle.coefficients.items()}
-    return Angle(quarter_turns / 2 + radians / math.pi, coefficients)
+    return Angle(quarter_turns / 2 + angle.constant / math.pi, coefficients)
 
 
 def _phased_xz(*exponents: tuple[float, Terms]) -> cirq.Gate:

@@ -7,7 +7,7 @@ or Y, and is negative where the Pauli is. A Clifford is the letters that it make
 import math
 from collections.abc import Iterator
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, product, takewhile
 from typing import NamedTuple
 
 import stim
@@ -42,6 +42,10 @@ class Run:
     def rotate(self, letter: int, angle: Angle) -> None:
         axis = _image(_inverse(self._clifford), letter)
         angle = scaled(angle, math.copysign(1, axis))
+        # Sine and cosine reduce a huge angle exactly, which dividing it by pi would not.
+        if abs(angle.constant) > math.pi:
+            reduced = math.atan2(math.sin(angle.constant), math.cos(angle.constant))
+            angle = angle._replace(constant=reduced)
         if self._rotations and self._rotations[-1][0] == abs(axis):
             angle = total([self._rotations.pop()[1], angle])
         self._rotations.append((abs(axis), angle))
@@ -56,15 +60,18 @@ class Run:
         return _image(self._clifford, Z) == -Z
 
     def drain(self) -> Iterator[Euler]:
-        """Empty the run. One rotation among any Cliffords always fits a single gate."""
+        """Empty the run. One rotation among any Cliffords fits a single gate, unless it is tiny."""
         while self._rotations or self._clifford != _IDENTITY:
-            axes = tuple(axis for axis, _ in self._rotations[:4])
-            shape = _shapes().get((axes, self._clifford)) or next(
-                _shapes()[axes[:taken], None]
-                for taken in (3, 2, 1)
-                if (axes[:taken], None) in _shapes()
-            )
-            yield self._take(shape)
+            yield self._take(self._next_shape())
+
+    def _next_shape(self) -> "_Shape":
+        first, shapes = self._rotations[:4], _shapes()
+        axes = tuple(axis for axis, _ in takewhile(lambda each: not _is_tiny(each[1]), first))
+        if len(axes) == len(first) and (axes, self._clifford) in shapes:
+            return shapes[axes, self._clifford]
+        if not axes:
+            return shapes[(first[0][0],), _IDENTITY]
+        return next(shapes[key] for taken in (3, 2, 1) if (key := (axes[:taken], None)) in shapes)
 
     def _take(self, shape: "_Shape") -> Euler:
         angles: list[Angle | None] = [None] * 3
@@ -76,6 +83,11 @@ class Run:
         self._rotations = [(abs(a), scaled(angle, math.copysign(1, a))) for a, angle in images]
         self._clifford = _then(_inverse(shape.clifford), self._clifford)
         return Euler(shape.quarter_turns, tuple(angles))
+
+
+def _is_tiny(angle: Angle) -> bool:
+    """Whether it needs a gate of its own, as adding it to quarter turns would round it away."""
+    return not angle.coefficients and 0 < abs(angle.constant) < 1e-9
 
 
 class _Shape(NamedTuple):

@@ -14,6 +14,7 @@ from chemgadget.errors import InputError, described
 
 # Sums this small, relative to their terms, are what rounding leaves of an exact zero.
 ROUNDING = 1e-14
+LARGEST_ROUNDING = 1e-10  # However large a parameter's factors are.
 
 Values = Mapping[str, float] | Sequence[float] | np.ndarray
 
@@ -118,7 +119,8 @@ class Angles:
         constants = adder @ self.constants
         constants[np.abs(constants) <= ROUNDING * (adder @ np.abs(self.constants))] = 0
         matrix = adder @ self.coefficients
-        matrix = matrix.multiply(abs(matrix) > ROUNDING * (adder @ abs(self.coefficients))).tocsr()
+        rounding = (ROUNDING * (adder @ abs(self.coefficients))).minimum(LARGEST_ROUNDING)
+        matrix = matrix.multiply(abs(matrix) > rounding).tocsr()
         matrix.eliminate_zeros()
         return type(self)(constants, matrix, self.parameters)
 

@@ -284,3 +284,11 @@ chemgadget.optimise([("XX", 0.1)], device=[(0, 1)]).to_cirq()
 sys.exit("cirq_google" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("extreme", [1e-20, 1e-14, 1e8])
+@pytest.mark.parametrize("letter", "XYZ")
+def test_extreme_angles_beside_ordinary_ones(letter, extreme):
+    terms = [("YI", 0.3), (f"{letter}I", extreme), ("XZ", 0.7), (f"I{letter}", extreme)]
+    compiled = optimise(terms, device=[(0, 1)], effort="fast")
+    assert verify(terms, compiled).equal

@@ -36,3 +36,8 @@ def test_what_fuses(terms, expected):
 def test_a_blocker_past_the_first_word_counts():
     wide, blocker = "I" * 69 + "X", "I" * 69 + "Z"
     assert len(fuse(GadgetSequence.from_terms([(wide, 1), (blocker, 1), (wide, 1)]))) == 3
+
+
+def test_a_remainder_of_large_factors_is_kept():
+    terms = [("XX", {"a": factor}) for factor in (2.0**30, 2.0**-20, -(2.0**30))]
+    assert list(fuse(GadgetSequence.from_terms(terms)).bind([1])) == [("XX", 2.0**-20)]
