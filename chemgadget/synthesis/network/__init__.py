@@ -12,17 +12,17 @@ from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network.emission import emit
 from chemgadget.synthesis.network.search import Run, finish_all
 from chemgadget.synthesis.network.task import make_task
-from chemgadget.synthesis.network.tuning import EFFORTS, FULL_WIDTH_QUBITS, TUNINGS, Plan
+from chemgadget.synthesis.network.tuning import FULL_WIDTH_QUBITS, TUNINGS, WIDTHS, Plan
 
 FINALISTS = 2
 
 
 def network(target: Target, options: Options) -> GateList:
-    """Try each tuning in both directions with a narrow beam, and the best with a wide one.
+    """Try each tuning twice with a narrow beam, and the best with a wide one.
 
     No gadget of `target` may be a mere phase on its input.
     """
-    qubits, effort = target.sequence.qubits, EFFORTS[options.effort]
+    qubits, widths = target.sequence.qubits, WIDTHS[options.effort]
     if not qubits:
         return GateList.of(0, [])
 
@@ -32,17 +32,18 @@ def network(target: Target, options: Options) -> GateList:
     def cost(run: Run) -> tuple[int, int]:
         return options.cost(len(run.moves), run.depth)
 
+    # Where only one direction is possible, the two tries differ in their seed alone.
     tasks = [make_task(target, options, backwards) for backwards in (False, True)]
     tunings = TUNINGS[options.objective, options.edges is not None]
     pilots = [
-        Run(task, Plan(tuning, narrowed(effort.pilot), seed))
+        Run(task, Plan(tuning, narrowed(widths.pilot), seed))
         for seed, (tuning, task) in enumerate(product(tunings, tasks))
     ]
     finish_all(pilots, "Trying narrow searches")
     pilots.sort(key=cost)
 
     finals, moves = [], len(pilots[0].moves)
-    width = narrowed(min(max(effort.work // max(moves, 1), effort.narrowest), effort.widest))
+    width = narrowed(min(max(widths.work // max(moves, 1), widths.narrowest), widths.widest))
     if moves and width > pilots[0].plan.width:
         finals = [Run(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]]
         finish_all(finals, "Searching")

@@ -18,7 +18,7 @@ def offer_for_gadgets(search: Search, graph: Graph | None, state: int) -> None:
     beam = search.beam
     slack = search.tuning.slack if beam.notes[state, IDLE_MOVES] < PATIENCE else 0
     weight, heaviest = 1, NONE
-    while weight != heaviest:
+    while weight != heaviest and weight < 2 * search.qubits:  # No weight or span is larger.
         weight += 1
         for word in range(WINDOW_WORDS):
             ready = ready_slots(beam, search.window, state, word, weight)

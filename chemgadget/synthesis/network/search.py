@@ -22,9 +22,11 @@ from chemgadget.synthesis.network.state import (
 from chemgadget.synthesis.network.task import Task
 from chemgadget.synthesis.network.tuning import Plan
 
-# Levels between returns to Python. A move is final after one to two stretches, so memory for the
-# history does not grow with the input.
+# A move is final after one to two stretches of this many levels, so memory for the history does
+# not grow with the input.
 STRETCH = 128
+# Compiled code cannot be interrupted, so a wide beam returns to Python within a stretch.
+STATES_PER_CALL = 8192
 
 # The searches are fixed in advance, so the number of threads never changes the result.
 THREADS = 2
@@ -64,27 +66,30 @@ class Run:
 
     def compile(self) -> None:
         """Have Numba compile or load the kernel now, in the calling thread."""
-        _Engine(self.task, self.plan).advance(0)
+        engine = _Engine(self.task, self.plan._replace(width=1))
+        engine.advance(engine.new_history(0))
 
     def stretches(self) -> Iterator[float]:
-        """Do the work, and yield the fraction done after each stretch."""
+        """Do the work, and keep yielding the fraction that is done."""
         engine = _Engine(self.task, self.plan)
         search = engine.search
         counters, origins = search.counters, search.beam.notes[:, ORIGIN]
-        previous = engine.advance(0)
+        previous, stride = engine.new_history(0), max(1, STATES_PER_CALL // self.plan.width)
         while counters[WINNER] == NONE:
             origins[:] = np.arange(len(origins))
-            history = engine.advance(STRETCH)
+            history, levels = engine.new_history(STRETCH), 0
+            while levels < STRETCH and counters[WINNER] == NONE:
+                levels += engine.advance(history[levels : levels + stride])
+                yield counters[ADMITTED] / max(1, len(self.task.strings))
             members = search.members[: counters[MEMBERS]]
             origin = origins[members[0] if counters[WINNER] == NONE else counters[WINNER]]
             # The stretch before becomes final, so states that took another way through it die.
             self.moves += _trace(previous, origin)
             relatives = members[origins[members] == origin]
             members[: len(relatives)], counters[MEMBERS] = relatives, len(relatives)
-            previous = history
+            previous = history[:levels]
             if search.beam.notes[members[0], IDLE_MOVES] > 16 * search.qubits**2:
                 raise VerificationError("the search has stalled: please report this input as a bug")
-            yield counters[ADMITTED] / max(1, len(self.task.strings))
         self.moves += _trace(previous, counters[WINNER])
         self.depth = int(search.beam.depths[counters[WINNER]].max())
 
@@ -93,7 +98,7 @@ class Run:
         # The beam's own record mixes all its states, so the winning moves are played again.
         replay = _Engine(self.task, self.plan._replace(width=1), self.moves)
         while replay.search.counters[WINNER] == NONE:
-            replay.advance(16 * STRETCH)
+            replay.advance(replay.new_history(STATES_PER_CALL))
         return replay.search.window.landings
 
 
@@ -105,9 +110,11 @@ class _Engine:
         self._graph = None if task.edges is None else new_graph(task.edges, self.search.beam)
         self._script = np.array(script, np.int64)
 
-    def advance(self, levels: int) -> np.ndarray:
-        history = np.empty((levels, 2 * len(self.search.members), 2), np.int32)
-        return history[: advance(self.search, self._graph, self._script, history)]
+    def new_history(self, levels: int) -> np.ndarray:
+        return np.empty((levels, 2 * len(self.search.members), 2), np.int32)
+
+    def advance(self, history: np.ndarray) -> int:
+        return advance(self.search, self._graph, self._script, history)
 
 
 def _trace(history: np.ndarray, state: int) -> list[int]:

@@ -56,8 +56,8 @@ TUNINGS = {
 }
 
 
-class Effort(NamedTuple):
-    """Beam widths. The final searches are as wide as `work` allows, within their bounds."""
+class Widths(NamedTuple):
+    """An effort's beam widths. Final searches are as wide as `work` allows, within bounds."""
 
     pilot: int
     narrowest: int
@@ -65,10 +65,10 @@ class Effort(NamedTuple):
     work: int  # Width times moves.
 
 
-EFFORTS = {
-    "fast": Effort(pilot=1, narrowest=1, widest=32, work=12_000),
-    "default": Effort(pilot=4, narrowest=48, widest=512, work=200_000),
-    "best": Effort(pilot=32, narrowest=512, widest=8192, work=6_000_000),
+WIDTHS = {
+    "fast": Widths(pilot=1, narrowest=1, widest=32, work=4_000),
+    "default": Widths(pilot=2, narrowest=32, widest=512, work=25_000),
+    "best": Widths(pilot=32, narrowest=512, widest=8192, work=6_000_000),
 }
 
 # A state grows with the square of the qubits, so past this many the beam narrows in proportion.
