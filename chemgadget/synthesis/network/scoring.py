@@ -44,9 +44,10 @@ def set_emphasis(search: Search) -> None:
     for lane in range(LANES):
         window.emphasis[LANES * WINDOW_WORDS + lane] = tuning.far * unseen / (unseen + 2 * LANES)
 
+    # A state needs no image of X undone, but scoring those too keeps the frame from drifting.
     distance_to_end = (unseen + count_pending(beam, leader)) / (HOMING_RANGE * search.qubits)
     emphasis = tuning.anchor + tuning.homing / (1 + distance_to_end**2)
-    for row in range(search.first_scored_row, 2 * search.qubits):
+    for row in range(2 * search.qubits):
         window.emphasis[FRAME_SLOT + row] = emphasis
 
 
@@ -116,9 +117,8 @@ def _price_toggles(
         price = _burden(tuning, window.emphasis[slot], np.float32(span))
         price -= _burden(tuning, window.emphasis[slot], np.float32(beam.weights[state, slot]))
         if span == 1 and word < WINDOW_WORDS:
-            price -= int(UNIT * tuning.reward) * (
-                ready_slots(beam, window, state, word, 2) >> lane & 1
-            )
+            is_ready = ready_slots(beam, window, state, word, 2) >> lane & 1
+            price -= int(UNIT * tuning.reward) * is_ready
         search.pool.prices[qubit, slot] = price
         unpriced &= unpriced - 1
 

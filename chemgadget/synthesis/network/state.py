@@ -83,7 +83,6 @@ class Search(NamedTuple):
     seed: int
     qubits: int
     prepares_state: bool
-    first_scored_row: int  # The tableau's rows from this one on will have to be undone.
 
 
 def new_search(task: Task, plan: Plan) -> Search:
@@ -102,15 +101,7 @@ def new_search(task: Task, plan: Plan) -> Search:
         plan.seed,
         task.qubits,
         task.reference is not None,
-        _first_scored_row(task),
     )
-
-
-def _first_scored_row(task: Task) -> int:
-    """A state depends on the images of Z alone, and releases take even their place."""
-    if task.reference is None:
-        return 0
-    return 2 * task.qubits if task.releases.any() else task.qubits
 
 
 def _new_beam(task: Task, width: int) -> Beam:

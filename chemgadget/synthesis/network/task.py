@@ -54,12 +54,11 @@ def make_task(target: Target, options: Options, backwards: bool) -> Task:
     # On a graph, a qubit that dropped out could cut the others apart.
     if is_state and options.edges is None:
         stabilisers, lifetimes = fresh_stabilisers(target.sequence.strings)
+        # Each is released just after the gadget that, in forward time, ends it.
         places = np.concatenate([np.arange(len(sequence)), len(sequence) - lifetimes - 0.5])
         order = np.argsort(places, kind="stable")
-        strings, releases = (
-            PauliStrings.concatenate([strings, stabilisers])[order],
-            order >= len(sequence),
-        )
+        strings = PauliStrings.concatenate([strings, stabilisers])[order]
+        releases = order >= len(sequence)
 
     keeps_wires = not (options.allow_permutation or is_state or options.edges is not None)
     return Task(

@@ -46,11 +46,13 @@ ROAMING = Tuning(0.86, 0.3, 4.0, 2.8, 0.01, 0.0, 0.1, 0.32, 1.4)
 SHALLOW = Tuning(0.965, 0.8, 2.9, 0.7, 0.1, 0.13, 0.45, 4.0, 4.5, slack=2)
 # On a graph, where a gap of one qubit already adds two to a span.
 ROUTED = Tuning(0.99, 0.25, 4.0, 0.38, 0.2, 0.25, 0.03, 0.4, 1.5, slack=3)
+# On a wide graph, where strings that have once spread over it are dear to gather again.
+TETHERED = ROUTED._replace(decay=0.97, anchor=0.8)
 
 # By objective, and by whether there is a graph.
 TUNINGS = {
     ("count", False): (ANCHORED, LAYERED, ROAMING),
-    ("count", True): (ROUTED, ANCHORED._replace(slack=2), ROAMING._replace(slack=2)),
+    ("count", True): (ROUTED, TETHERED, ROAMING._replace(slack=2)),
     ("depth", False): (SHALLOW, ANCHORED._replace(slack=1), ROAMING._replace(depth_price=1.0)),
     ("depth", True): (SHALLOW._replace(slack=3), ROUTED._replace(depth_price=1.2), ROUTED),
 }
