@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from chemgadget.errors import InputError, require_choice
 from chemgadget.gadgets.fusion import fuse
+from chemgadget.synthesis.blocks import blockwise
 from chemgadget.synthesis.cliffords import defer_cliffords
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 from chemgadget.synthesis.isolated import isolated_count, ladder, tree
@@ -35,7 +36,7 @@ def _pairwise(target: Target, options: Options) -> GateList:
 
 
 def _network(target: Target, options: Options) -> GateList:
-    """The search, or `tree` for the rare input that is better off without a shared frame."""
+    """The search, or a simpler method for an input that is better off without a shared frame."""
     fused = replace(target, sequence=fuse(target.sequence))
     simplified = _simplified(fused)
     found = [network(simplified, options)]
@@ -46,6 +47,12 @@ def _network(target: Target, options: Options) -> GateList:
     )
     if tree_may_win and options.edges is None:
         found.append(_tree(fused, options))
+    if (
+        options.edges is None
+        and len(fused.sequence)
+        and fused.sequence.strings.weights().max() <= 2
+    ):
+        found.append(_completed(blockwise(fused.sequence), fused, options))
     return min(found, key=lambda gates: options.cost(gates.two_qubit_gates, gates.two_qubit_depth))
 
 
