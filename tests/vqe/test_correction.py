@@ -97,7 +97,7 @@ def test_the_default_sampler_agrees_with_googles_machine_on_cirqs_simulator(h2):
     machine = create_default_noisy_quantum_virtual_machine(
         "rainbow", cirq.DensityMatrixSimulator, seed=1
     )
-    options = {"shots": 200_000, "compiled": optimise(h2, device="rainbow")}
+    options = {"shots": 600_000, "compiled": optimise(h2, device="rainbow")}
     ours = estimate_energy(h2, [0.6], **options)
     theirs = estimate_energy(h2, [0.6], sampler=machine.get_sampler("rainbow"), **options)
     assert ours == estimate_energy(h2, [0.6], **options)
