@@ -6,9 +6,9 @@ from typing import Any
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.program import Program
 from chemgadget.circuits.sources import Gadgets, load
-from chemgadget.errors import InputError, require_choice
+from chemgadget.errors import InputError
 from chemgadget.synthesis.job import Options
-from chemgadget.synthesis.strategies import STRATEGIES, synthesise
+from chemgadget.synthesis.strategies import require_usable, synthesise
 from chemgadget.synthesis.verification import require_implements
 
 
@@ -55,11 +55,9 @@ def optimise(
 
 def require_strategy(strategy: str, device: Any, device_qubits: Any) -> None:
     """Refuse an unknown strategy, and options that do not go together."""
-    require_choice("strategy", strategy, STRATEGIES)
+    require_usable(strategy, on_graph=device is not None)
     if device is None and device_qubits is not None:
         raise InputError("device qubits were given without a device: name the device too")
-    if device is not None and strategy != "network":
-        raise InputError(f"strategy {strategy} cannot follow a device's graph: use network")
 
 
 def _from_gadgets(gadgets: Gadgets, options: Options) -> CompiledCircuit:

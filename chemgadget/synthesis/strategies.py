@@ -17,10 +17,14 @@ from chemgadget.synthesis.stabilisers import fuse_on_state
 
 def synthesise(target: Target, options: Options) -> GateList:
     """Build gates for `target`. The result is not yet verified."""
-    require_choice("strategy", options.strategy, STRATEGIES)
-    if options.edges is not None and options.strategy != "network":
-        raise InputError(f"strategy {options.strategy} cannot follow a device's graph: use network")
+    require_usable(options.strategy, on_graph=options.edges is not None)
     return STRATEGIES[options.strategy](target, options)
+
+
+def require_usable(strategy: str, on_graph: bool) -> None:
+    require_choice("strategy", strategy, STRATEGIES)
+    if on_graph and strategy != "network":
+        raise InputError(f"strategy {strategy} cannot follow a device's graph: use network")
 
 
 def _ladder(target: Target, options: Options) -> GateList:
