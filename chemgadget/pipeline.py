@@ -1,26 +1,47 @@
 """`optimise`: from any source, through synthesis and verification, to a compiled circuit."""
 
+from collections.abc import Iterable
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict, Union
 
+from chemgadget.choices import Effort, Objective, Processor, Strategy
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.program import Program
 from chemgadget.circuits.sources import Gadgets, load
 from chemgadget.errors import InputError
+from chemgadget.keywords import takes_keywords
 from chemgadget.synthesis.job import Options
 from chemgadget.synthesis.strategies import require_usable, synthesise
 from chemgadget.synthesis.verification import require_implements
 
+if TYPE_CHECKING:
+    import cirq
+    import networkx as nx
 
+Device = Union[Processor, "cirq.Device", "nx.Graph", Iterable[tuple[Any, Any] | list[Any]]]
+
+
+class SynthesisKeywords(TypedDict, total=False):
+    """The keywords of `optimise`, for functions that pass them on."""
+
+    strategy: Strategy
+    effort: Effort
+    objective: Objective
+    allow_permutation: bool
+    device: Device | None
+    device_qubits: Iterable[Any] | None
+
+
+@takes_keywords()
 def optimise(
     source: Any,
     *,
-    strategy: str = "network",
-    effort: str = "default",
-    objective: str = "count",
+    strategy: Strategy = "network",
+    effort: Effort = "default",
+    objective: Objective = "count",
     allow_permutation: bool = False,
-    device: Any = None,
-    device_qubits: Any = None,
+    device: Device | None = None,
+    device_qubits: Iterable[Any] | None = None,
 ) -> CompiledCircuit:
     """Build a short circuit that equals `source` up to global phase, and check that it does.
 
@@ -37,6 +58,9 @@ def optimise(
         device_qubits: The device qubit on which each logical qubit starts. From a set, or a longer
             list, a patch is chosen.
 
+    Returns:
+        The verified circuit, with its figures.
+
     >>> optimise([("XXY", 0.25), ("ZIZ", "theta")], strategy="ladder")
     <CompiledCircuit: 3 qubits, 1 parameters, 6 two-qubit gates in 6 layers>
     """
@@ -51,6 +75,9 @@ def optimise(
     if isinstance(loaded, Program):
         return _from_circuit(loaded, options)
     return _from_gadgets(loaded, options)
+
+
+optimize = optimise
 
 
 def require_strategy(strategy: str, device: Any, device_qubits: Any) -> None:
@@ -71,7 +98,7 @@ def _from_gadgets(gadgets: Gadgets, options: Options) -> CompiledCircuit:
 
 
 def _from_circuit(given: Program, options: Options) -> CompiledCircuit:
-    from chemgadget.circuits.cirq_reader import parameter_names
+    from chemgadget.circuits.cirq_io.reader import parameter_names
     from chemgadget.circuits.resynthesis import resynthesise
 
     program, seconds = resynthesise(given, options, lambda operation: bool(operation.tags))

@@ -1,16 +1,30 @@
 """What is public is promised: names and arguments may be added, but never changed or removed."""
 
+import ast
 import inspect
+import pydoc
 import re
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 import chemgadget
 
-DOCS = Path(__file__).parent.parent / "docs"
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
 
 CLASSES = {
+    "Angle",
     "Ansatz",
     "CompiledCircuit",
+    "Curve",
+    "Estimate",
+    "Excitation",
+    "Growth",
+    "Point",
+    "Verdict",
     "ElectronicProblem",
     "GadgetSequence",
     "InputError",
@@ -30,34 +44,94 @@ CALLS = {
     "optimise": "source * strategy effort objective allow_permutation device device_qubits",
     "qubit_hamiltonian": "problem * mapping spin_order symmetry taper",
     "run_adapt_vqe": "pool * threshold max_parameters optimiser max_iterations tolerance exact "
-    "simulator shots sampler seed **",
+    "simulator shots sampler seed",
     "run_benchmark": "rows * suite strategies efforts objectives peers time_limit out",
     "run_vqe": "ansatz * initial_values optimiser max_iterations tolerance exact simulator "
-    "shots sampler seed **",
-    "scan": "molecule distances * bond executor checkpoint **",
+    "shots sampler seed",
+    "scan": "molecule distances * bond executor checkpoint",
     "trotterise": "hamiltonian time * steps order mapping spin_order symmetry taper",
     "verify": "a b * from_zero",
 }
 ALGEBRA = {"commute", "conjugate", "euler", "fuse", "reduce_pair", "shorten_runs", "strip_common"}
 
 
-def spelled(call):
-    words = []
-    for name, parameter in inspect.signature(call).parameters.items():
-        if parameter.kind == parameter.KEYWORD_ONLY and "*" not in words:
-            words.append("*")
-        words.append("**" if parameter.kind == parameter.VAR_KEYWORD else name)
-    return " ".join(words)
+PASSED_ON = {
+    "run_vqe": "strategy effort objective allow_permutation device device_qubits",
+    "run_adapt_vqe": "strategy effort objective allow_permutation device device_qubits",
+    "scan": "basis freeze_core active mapping taper kind layers optimiser tolerance exact",
+}
+
+SCRIPT = """\
+import chemgadget as cg
+
+problem: cg.ElectronicProblem = cg.load_molecule("H2", unit=None, freeze_core=False)
+ansatz = cg.build_ansatz(problem, mapping="bk")
+result: cg.VqeResult = cg.run_vqe(ansatz, effort="fast", device="weber", shots=100)
+steps: tuple[cg.Growth, ...] = cg.run_adapt_vqe(ansatz, simulator=None).growth
+points: tuple[cg.Point, ...] = cg.scan("H2", [0.7], basis="6-31g", taper=True).points
+verdict: cg.Verdict = cg.verify(cg.optimise(ansatz, device=[(0, 1)]), ansatz)
+print(result.energy + ansatz.qubits, cg.algebra.commute("X", "Z"), cg.__version__)
+cg.load_molecul("H2")  # attr-defined
+cg.build_ansatz(problem, maping="bk")  # call-arg
+cg.build_ansatz(problem, mapping="kb")  # arg-type
+print(result.enrgy)  # attr-defined
+cg.run_vqe(ansatz, efort="fast")  # call-arg
+cg.scan("H2", [0.7], freeze_cor=True)  # call-arg
+"""
 
 
 def test_the_public_names():
-    assert set(chemgadget.__all__) == {*CLASSES, *CALLS, "algebra"}
+    assert set(chemgadget.__all__) == {*CLASSES, *CALLS, "algebra", "optimize", "trotterize"}
     assert all(inspect.isclass(getattr(chemgadget, name)) for name in CLASSES)
     assert set(chemgadget.algebra.__all__) == ALGEBRA
 
 
-def test_the_public_arguments():
-    assert {name: spelled(getattr(chemgadget, name)) for name in CALLS} == CALLS
+@pytest.mark.parametrize("name", CALLS)
+def test_the_public_arguments(name):
+    positional, _, keywords = (part.split() for part in CALLS[name].partition("*"))
+    parameters = inspect.signature(getattr(chemgadget, name)).parameters
+    assert [n for n, p in parameters.items() if p.kind != p.KEYWORD_ONLY] == positional
+    assert set(keywords) <= set(parameters)
+
+
+@pytest.mark.parametrize("name", PASSED_ON)
+def test_help_shows_the_keywords_that_are_passed_on(name):
+    text = pydoc.plain(pydoc.render_doc(getattr(chemgadget, name)))
+    assert all(re.search(rf"\b{keyword}: .* = ", text) for keyword in PASSED_ON[name].split())
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_docstring_has_arguments_a_result_and_an_example(name):
+    text = getattr(chemgadget, name).__doc__
+    assert "Args:" in text and "Returns:" in text and ">>>" in text
+
+
+def test_checkers_see_the_names_that_load():
+    tree = ast.parse(Path(chemgadget.__file__).read_text())
+    (branch,) = (node for node in tree.body if isinstance(node, ast.If))
+    seen = {}
+    exec(compile(ast.Module(branch.body, []), "imports", "exec"), {}, seen)
+    assert seen == {name: getattr(chemgadget, name) for name in chemgadget.__all__}
+
+
+def test_mypy_flags_a_users_slips_and_nothing_else(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    command = [sys.executable, "-m", "mypy", str(tmp_path / "script.py")]
+    report = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    lines = enumerate(SCRIPT.splitlines(), start=1)
+    marked = [(str(number), line.partition("# ")[2]) for number, line in lines if "#" in line]
+    assert re.findall(r":(\d+): error: .*\[([\w-]+)\]", report) == marked
+
+
+def test_choices_and_keywords_may_come_in_other_spellings():
+    ansatz = chemgadget.build_ansatz(
+        chemgadget.load_molecule("H2"), mapping="BK", order="Optimized"
+    )
+    assert ansatz.encoding.mapping == "bk"
+    assert chemgadget.optimize(ansatz, strategy="Ladder").two_qubit_gates > 10
+    assert chemgadget.run_vqe(ansatz, optimizer="BFGS", simulator=None).converged
+    with pytest.raises(chemgadget.InputError, match="two spellings"):
+        chemgadget.run_vqe(ansatz, optimizer="bfgs", optimiser="cg")
 
 
 def test_every_public_name_is_documented():

@@ -13,6 +13,8 @@ from chemgadget.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# The examples of each release's manual, which are promised to keep working.
+RELEASED = sorted(ROOT.glob("tests/released/*/examples/*.md"))
 
 # Small arguments for each workflow, and something that it must then print.
 WORKFLOWS = {
@@ -28,7 +30,9 @@ def blocks(page):
     return re.findall(r"^```(python|sh)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [*filter(blocks, PAGES), *RELEASED], ids=lambda page: f"{page.parent.name}/{page.name}"
+)
 def test_examples_run_from_top_to_bottom(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {}

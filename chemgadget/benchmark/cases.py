@@ -8,9 +8,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from chemgadget.chemistry.ansatz import build_ansatz
-from chemgadget.chemistry.evolution import trotterise
-from chemgadget.chemistry.loading import load_molecule
+from chemgadget.chemistry.ansatz.ansatz import build_ansatz
+from chemgadget.chemistry.io.loading import load_molecule
+from chemgadget.chemistry.qubits.trotter import trotterise
+from chemgadget.choices import FermionMapping, respelled
 from chemgadget.errors import require_choice
 from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.sequence import GadgetSequence
@@ -29,6 +30,7 @@ def build_case(name: str) -> GadgetSequence:
 def choose_cases(names: Sequence[str], suite: str) -> tuple[str, list[str]]:
     """The named cases with the first one's suite, or all of `suite` if none is named."""
     require_choice("suite", suite, SUITES)
+    names = respelled(list(names), tuple(CASES))
     for name in names:
         require_choice("row", name, CASES)
     if names:
@@ -36,13 +38,15 @@ def choose_cases(names: Sequence[str], suite: str) -> tuple[str, list[str]]:
     return suite, list(dict.fromkeys(names or SUITES[suite]))
 
 
-def _uccsd(molecule: str, mapping: str, basis: str = "sto-3g", **options: Any) -> GadgetSequence:
+def _uccsd(
+    molecule: str, mapping: FermionMapping, basis: str = "sto-3g", **options: Any
+) -> GadgetSequence:
     problem = load_molecule(molecule, basis=basis)
     options.setdefault("symmetry", False)
     return build_ansatz(problem, mapping=mapping, order="given", **options).gadgets
 
 
-def _molecular_step(molecule: str, mapping: str) -> GadgetSequence:
+def _molecular_step(molecule: str, mapping: FermionMapping) -> GadgetSequence:
     return trotterise(load_molecule(molecule), 1.0, mapping=mapping)
 
 

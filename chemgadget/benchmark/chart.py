@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
-from chemgadget.benchmark.measuring import Row
+from chemgadget.benchmark.measuring import TableRow
 from chemgadget.benchmark.report import FIGURES, cells, finished
 from chemgadget.files import replacing
 
@@ -16,7 +16,7 @@ _PEER_LOOKS = [("^", "red"), ("v", "orange"), ("s", "green"), ("D", "olive"), ("
 _TICKS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
 
 
-def save_chart(path: Path, rows: Sequence[Row]) -> None:
+def save_chart(path: Path, rows: Sequence[TableRow]) -> None:
     figure = Figure(figsize=(11, 2.2 + 0.36 * len(rows)), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
     places = {row["name"]: place for place, row in enumerate(rows)}
@@ -38,7 +38,7 @@ def save_chart(path: Path, rows: Sequence[Row]) -> None:
         figure.savefig(draft, dpi=110)
 
 
-def _styles(row: Row) -> dict[str, dict[str, Any]]:
+def _styles(row: TableRow) -> dict[str, dict[str, Any]]:
     """Ours are filled, the peers hollow, and the paper's result a cross.
 
     The variants of `network` would hide each other, so only the first is drawn.

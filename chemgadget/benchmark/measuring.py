@@ -17,17 +17,17 @@ from chemgadget.synthesis.strategies import synthesise
 from chemgadget.synthesis.verification import implements
 
 Cell = dict[str, Any]
-Row = dict[str, Any]
+TableRow = dict[str, Any]
 
 
 def measure_row(
-    name: str, columns: Mapping[str, Options], time_limit: float | None, earlier: Sequence[Row]
-) -> Row:
+    name: str, columns: Mapping[str, Options], time_limit: float | None, earlier: Sequence[TableRow]
+) -> TableRow:
     """Run our `columns`, and the peers too if they have a time limit."""
     with listening(None):
         target = Target(build_case(name))
     naive = ladder(target.sequence)
-    row: Row = {
+    row: TableRow = {
         "name": name,
         "qubits": target.sequence.qubits,
         "gadgets": len(target.sequence),
@@ -52,7 +52,7 @@ def measure_row(
     return row
 
 
-def _was_too_slow(peer: str, earlier: Row, row: Row) -> bool:
+def _was_too_slow(peer: str, earlier: TableRow, row: TableRow) -> bool:
     is_smaller = all(earlier[size] <= row[size] for size in ("gadgets", "cx_in"))
     return is_smaller and earlier["peers"][peer]["status"] == "timed out"
 

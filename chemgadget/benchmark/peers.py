@@ -6,10 +6,10 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from chemgadget.circuits.program import Program
-from chemgadget.circuits.qasm_writer import format_qasm
+from chemgadget.circuits.qasm.writer import format_qasm
 from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.sequence import GadgetSequence
-from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
 from chemgadget.synthesis.isolated import ladder
 
 # A gate's name, its qubits, and its parameters in radians.
@@ -135,7 +135,7 @@ _GATES = {gate.name.lower(): gate for gate in Gate} | {
 
 def _gate_list(qubits: int, instructions: Iterable[Instruction], is_exact: bool) -> GateList:
     """A peer's circuit, in which every SWAP is free: it only relabels the wires."""
-    rows: list[Row] = []
+    rows: list[GateRow] = []
     angles: list[float] = []
     wires = list(range(qubits))
     for name, operands, parameters in instructions:

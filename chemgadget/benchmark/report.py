@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean, geometric_mean
 
-from chemgadget.benchmark.measuring import Cell, Row
+from chemgadget.benchmark.measuring import Cell, TableRow
 from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 
 YARDSTICK = "tket-greedy"
@@ -16,7 +16,7 @@ FIGURES = {
 }
 
 
-def save_tables(stem: Path, rows: Sequence[Row], command: str, missing: int) -> None:
+def save_tables(stem: Path, rows: Sequence[TableRow], command: str, missing: int) -> None:
     records = [
         {key: row[key] for key in ("name", "qubits", "gadgets", "cx_in", "depth_in")}
         | {"tool": tool, "source": "published" if group == "published" else "measured"}
@@ -47,13 +47,13 @@ def save_tables(stem: Path, rows: Sequence[Row], command: str, missing: int) -> 
     write_markdown(stem.with_suffix(".md"), paragraphs)
 
 
-def cells(row: Row) -> dict[str, Cell]:
+def cells(row: TableRow) -> dict[str, Cell]:
     """All of a row's cells, by column heading."""
     published = {f"{tool} (published)": cell for tool, cell in row["published"].items()}
     return row["strategies"] | row["peers"] | published
 
 
-def figures(rows: Sequence[Row]) -> list[dict[str, str]]:
+def figures(rows: Sequence[TableRow]) -> list[dict[str, str]]:
     return [
         {"row": row["name"], "input": f"{row['cx_in']} / {row['depth_in']}"}
         | _record(row, _count_and_depth)
@@ -61,7 +61,7 @@ def figures(rows: Sequence[Row]) -> list[dict[str, str]]:
     ]
 
 
-def summary(rows: Sequence[Row]) -> list[dict[str, str]]:
+def summary(rows: Sequence[TableRow]) -> list[dict[str, str]]:
     headings = dict.fromkeys(heading for row in rows for heading in cells(row))
     return [
         _column_summary(heading, rows)
@@ -70,11 +70,11 @@ def summary(rows: Sequence[Row]) -> list[dict[str, str]]:
     ]
 
 
-def finished(rows: Sequence[Row], heading: str) -> list[Row]:
+def finished(rows: Sequence[TableRow], heading: str) -> list[TableRow]:
     return [row for row in rows if cells(row).get(heading, {}).get("status") == "ok"]
 
 
-def _column_summary(heading: str, rows: Sequence[Row]) -> dict[str, str]:
+def _column_summary(heading: str, rows: Sequence[TableRow]) -> dict[str, str]:
     done = finished(rows, heading)
     record = {"tool": heading, "rows": f"{len(done)} of {len(rows)}"}
     for figure, (key, given) in FIGURES.items() if done else ():
@@ -90,7 +90,7 @@ def _column_summary(heading: str, rows: Sequence[Row]) -> dict[str, str]:
     return record
 
 
-def _record(row: Row, spell: Callable[[Cell], str | None]) -> dict[str, str]:
+def _record(row: TableRow, spell: Callable[[Cell], str | None]) -> dict[str, str]:
     texts = {heading: spell(cell) for heading, cell in cells(row).items()}
     return {"row": row["name"]} | {heading: text for heading, text in texts.items() if text}
 
@@ -106,7 +106,7 @@ def _seconds(cell: Cell) -> str | None:
     return f"{cell['seconds']:.2f}" if "seconds" in cell else None
 
 
-def _verification_note(rows: Sequence[Row]) -> str:
+def _verification_note(rows: Sequence[TableRow]) -> str:
     checked = dict.fromkeys(
         heading
         for row in rows

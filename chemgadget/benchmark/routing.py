@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cirq
 import networkx as nx
 
-from chemgadget.circuits.cirq_writer import to_circuit
+from chemgadget.circuits.cirq_io.writer import to_circuit
 from chemgadget.circuits.program import Program
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.strategies import synthesise

@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
+from typing import get_args
 
 from chemgadget.benchmark.cases import build_case, choose_cases
 from chemgadget.benchmark.chart import save_chart
-from chemgadget.benchmark.measuring import Row, measure_row
+from chemgadget.benchmark.measuring import TableRow, measure_row
 from chemgadget.benchmark.report import save_tables
+from chemgadget.choices import (
+    Effort,
+    Objective,
+    Strategy,
+    Suite,
+)
 from chemgadget.errors import InputError, require_choice
 from chemgadget.files import FilePath, as_path, require_writable
+from chemgadget.keywords import takes_keywords
 from chemgadget.progress import report
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.strategies import STRATEGIES, synthesise
@@ -17,17 +25,18 @@ from chemgadget.synthesis.strategies import STRATEGIES, synthesise
 TIME_LIMIT = 300.0
 
 
+@takes_keywords()
 def run_benchmark(
     rows: Sequence[str] = (),
     *,
-    suite: str = "paper",
-    strategies: Sequence[str] = (),
-    efforts: Sequence[str] = (),
-    objectives: Sequence[str] = (),
+    suite: Suite = "paper",
+    strategies: Sequence[Strategy] = (),
+    efforts: Sequence[Effort] = (),
+    objectives: Sequence[Objective] = (),
     peers: bool = False,
     time_limit: float = TIME_LIMIT,
     out: FilePath = "results",
-) -> list[Row]:
+) -> list[TableRow]:
     """Compile and verify each row, with a final permutation allowed, and return the rows.
 
     SUITE.csv, SUITE.md and SUITE.png in `out` are rewritten after each row, so an interrupted
@@ -42,13 +51,26 @@ def run_benchmark(
         time_limit: The seconds that a peer may take on one row. After it has timed out, it is
             skipped on rows with at least as many gadgets and input gates.
         out: A folder, which is made if need be.
+
+    Returns:
+        A dictionary for each row, as `chemgadget benchmark --json` prints them.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     (row,) = run_benchmark(["H2_JW_sto3g"], strategies=["tree"], out=folder)
+    >>> row["cx_in"], row["strategies"]["tree"]["verified"]
+    (56, True)
     """
-    suite, names = choose_cases([rows] if isinstance(rows, str) else rows, suite)
-    columns = _columns(strategies or list(STRATEGIES), efforts, objectives)
+    title, names = choose_cases([rows] if isinstance(rows, str) else rows, suite)
+    columns = _columns(strategies or get_args(Strategy), efforts, objectives)
     if not 0 < time_limit < 1e6:
         raise InputError(f"the time limit is {time_limit}: give seconds, such as 60")
-    stem = _prepared(as_path(out)) / suite
-    flags = {"--suite": [suite], "--strategy": strategies, "--effort": efforts}
+    stem = _prepared(as_path(out)) / title
+    flags: dict[str, Sequence[str]] = {
+        "--suite": [title],
+        "--strategy": strategies,
+        "--effort": efforts,
+    }
     flags |= {"--objective": objectives, "--peers --time-limit": [f"{time_limit:g}"] * peers}
     words = [f"{flag} {value}" for flag, values in flags.items() for value in values]
     command = " ".join(["chemgadget benchmark", *(names if rows else ()), *words])
@@ -58,7 +80,7 @@ def run_benchmark(
     for options in columns.values():
         synthesise(smallest, options)  # So that no row's time includes loading.
 
-    finished: list[Row] = []
+    finished: list[TableRow] = []
     for name in names:
         finished.append(measure_row(name, columns, time_limit if peers else None, finished))
         save_tables(stem, finished, command, missing=len(names) - len(finished))
@@ -67,13 +89,12 @@ def run_benchmark(
 
 
 def _columns(
-    strategies: Sequence[str], efforts: Sequence[str], objectives: Sequence[str]
+    strategies: Sequence[Strategy], efforts: Sequence[Effort], objectives: Sequence[Objective]
 ) -> dict[str, Options]:
     """Options by column name, which is the strategy's with any choices that are not defaults."""
     columns: dict[str, Options] = {}
-    for strategy, objective, effort in product(
-        strategies, objectives or ["count"], efforts or ["default"]
-    ):
+    objectives, efforts = objectives or ["count"], efforts or ["default"]
+    for strategy, objective, effort in product(strategies, objectives, efforts):
         require_choice("strategy", strategy, STRATEGIES)
         options = Options(strategy, effort, objective, allow_permutation=True)
         choices = [word for word in (effort, objective) if word not in ("default", "count")]

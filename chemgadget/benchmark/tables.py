@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from chemgadget.benchmark.hardware import describe_hardware
+from chemgadget.benchmark.machine import describe_hardware
 from chemgadget.files import FilePath, write_text
 
 

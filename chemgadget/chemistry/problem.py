@@ -3,22 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from chemgadget.chemistry.integrals import Integrals
 from chemgadget.errors import InputError, described
 
 # The two-electron integrals of this many orbitals fill 0.8 GB.
 MAX_ORBITALS = 100
-
-
-class Integrals(NamedTuple):
-    """H = constant + sum h[p,q] p+ q + 1/2 sum (pq|rs) p+ r+ s q, summed over spins too."""
-
-    constant: float
-    one_body: np.ndarray
-    two_body: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,17 +34,17 @@ class ElectronicProblem:
     @property
     def constant(self) -> float:
         """The energy of the nuclei and the frozen electrons."""
-        return self._integrals.constant
+        return self.integrals.constant
 
     @property
     def one_body(self) -> np.ndarray:
         """h[p, q], with the field of the frozen electrons."""
-        return self._integrals.one_body
+        return self.integrals.one_body
 
     @property
     def two_body(self) -> np.ndarray:
         """(pq|rs), in chemists' order."""
-        return self._integrals.two_body
+        return self.integrals.two_body
 
     def exact_energy(self) -> float:
         """The lowest energy with these orbitals, this charge and this total spin, by full CI."""
@@ -65,7 +57,7 @@ class ElectronicProblem:
         )
 
     @cached_property
-    def _integrals(self) -> Integrals:
+    def integrals(self) -> Integrals:
         integrals = self._compute_integrals()
         # What symmetry forbids is noise, and tapering relies on its being exactly zero.
         irreps = np.array(self.irreps)
@@ -77,9 +69,9 @@ class ElectronicProblem:
 
     @cached_property
     def _exact_energy(self) -> float:
-        from chemgadget.chemistry.exact import full_ci_energy
+        from chemgadget.chemistry.correlation.fci import full_ci_energy
 
-        return full_ci_energy(self._integrals, self.electrons, self.irreps)
+        return full_ci_energy(self.integrals, self.electrons, self.irreps)
 
 
 def require_problem(problem: object) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from chemgadget.circuits.extraction import program_gadgets
 from chemgadget.circuits.formats import format_of, require_output
 from chemgadget.circuits.program import Cost, Program
-from chemgadget.circuits.qasm_writer import format_qasm
+from chemgadget.circuits.qasm.writer import format_qasm
+from chemgadget.circuits.sources import Gadgets, Source, load
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, write_text
 from chemgadget.gadgets.angles import Values, ordered_values
@@ -33,7 +34,7 @@ class Native(NamedTuple):
     estimated_fidelity: float | None
 
 
-class CompiledCircuit:
+class CompiledCircuit(Source):
     """A circuit that has been checked against its source. `chemgadget.optimise` makes these.
 
     Attributes:
@@ -81,7 +82,7 @@ class CompiledCircuit:
 
         Values come by name, or as a list in the order of `parameters`.
         """
-        from chemgadget.circuits.cirq_writer import bound_circuit, to_circuit
+        from chemgadget.circuits.cirq_io.writer import bound_circuit, to_circuit
 
         bound = None if values is None else self._by_name(values)
         if self._native is None:
@@ -108,7 +109,7 @@ class CompiledCircuit:
         report(f"Writing {path}")
         extension = format_of(path)
         if extension == ".json":
-            from chemgadget.circuits.json_file import write_json
+            from chemgadget.circuits.cirq_io.json_file import write_json
 
             write_json(path, self.to_cirq(values))
             return
@@ -124,6 +125,9 @@ class CompiledCircuit:
         write_text(
             path, format_qasm(program, bound) if extension == ".qasm" else self._paulis(bound)
         )
+
+    def _loaded(self) -> Gadgets | Program:
+        return load(self.to_cirq())
 
     @cached_property
     def _baseline(self) -> tuple[str, Cost]:

@@ -22,13 +22,14 @@ BARRIER = "barrier"
 # A note is a tag or a comment: one of these headings, and then a number for each qubit.
 PERMUTATION_NOTE = "chemgadget permutation:"
 LAYOUT_NOTE = "chemgadget layout:"
+DEVICE_NOTE = "chemgadget device qubits:"  # OpenQASM only; the qubits' names follow.
 
 
 # A gate list's row, on positions among an operation's qubits, and its angle if it is a rotation.
 Step = tuple[Gate, int, int, Angle | None]
 
 
-class Kept(NamedTuple):
+class CirqOperation(NamedTuple):
     """A Cirq operation as it came. `steps` equal it up to phase; an opaque one has None."""
 
     operation: "cirq.Operation"
@@ -54,7 +55,7 @@ class Program:
     the initial layout, which need not be sorted.
     """
 
-    parts: Sequence[GateList | Kept]
+    parts: Sequence[GateList | CirqOperation]
     permutation: tuple[int, ...]
     names: "tuple[cirq.Qid, ...] | None" = None
     registers: Mapping[str, int] = field(default_factory=dict)
@@ -92,7 +93,7 @@ class Program:
     def flattened(self) -> GateList:
         """The whole program as one gate list. No part may be opaque."""
         lists = [GateList.of(self.qubits, [])]
-        for are_kept, run in groupby(self.parts, lambda part: isinstance(part, Kept)):
+        for are_kept, run in groupby(self.parts, lambda part: isinstance(part, CirqOperation)):
             parts: list[Any] = list(run)
             lists += [gate_list(parts, self.qubits)] if are_kept else parts
         rows = np.vstack([gates.rows for gates in lists])
@@ -120,7 +121,7 @@ class Program:
         return permutation
 
 
-def gate_list(operations: Iterable[Kept], qubits: int) -> GateList:
+def gate_list(operations: Iterable[CirqOperation], qubits: int) -> GateList:
     """The steps of these operations, on their wires."""
     rows, angles = [], []
     for operation, wires, steps, _ in operations:

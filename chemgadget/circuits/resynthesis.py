@@ -8,7 +8,7 @@ from time import perf_counter
 import cirq
 
 from chemgadget.circuits.extraction import extract
-from chemgadget.circuits.program import Kept, Program, gate_list
+from chemgadget.circuits.program import CirqOperation, Program, gate_list
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options
 from chemgadget.synthesis.strategies import synthesise
@@ -23,10 +23,10 @@ def resynthesise(
     Opaque operations stay in place, as do those that `is_pinned` picks. A stretch that cannot be
     improved stays too. The program must be as read, with every part kept.
     """
-    operations = [part for part in program.parts if isinstance(part, Kept)]
+    operations = [part for part in program.parts if isinstance(part, CirqOperation)]
     layers = _layers(operations, lambda kept: kept.steps is None or is_pinned(kept.operation))
     last_use = {wire: place for place, layer in layers.items() for wire in _wires(layer)}
-    parts: list[GateList | Kept] = []
+    parts: list[GateList | CirqOperation] = []
     permutation, seconds = program.permutation, 0.0
     for place, layer in layers.items():
         if place % 2 or (len(layer) == 1 and not layer[0].two_qubit_gates):
@@ -45,7 +45,9 @@ def resynthesise(
     return replace(program, parts=parts, permutation=permutation), seconds
 
 
-def _layers(operations: Iterable[Kept], stays: Callable[[Kept], bool]) -> dict[int, list[Kept]]:
+def _layers(
+    operations: Iterable[CirqOperation], stays: Callable[[CirqOperation], bool]
+) -> dict[int, list[CirqOperation]]:
     """Each operation in its earliest layer: even ones are stretches, and odd ones stay."""
     layers = defaultdict(list)
     reached: dict[int | str, int] = {}
@@ -60,12 +62,12 @@ def _layers(operations: Iterable[Kept], stays: Callable[[Kept], bool]) -> dict[i
     return dict(sorted(layers.items()))
 
 
-def _wires(operations: Iterable[Kept]) -> list[int]:
+def _wires(operations: Iterable[CirqOperation]) -> list[int]:
     return sorted({wire for kept in operations for wire in kept.wires})
 
 
 def _rebuilt(
-    stretch: Sequence[Kept], wires: Sequence[int], options: Options
+    stretch: Sequence[CirqOperation], wires: Sequence[int], options: Options
 ) -> tuple[GateList | None, float]:
     """Better gates for a stretch, on its own wires, or None; and the seconds of synthesis."""
     places = {wire: place for place, wire in enumerate(wires)}

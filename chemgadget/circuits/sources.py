@@ -1,16 +1,15 @@
 """Telling sources apart, and reading each. Cirq is imported only for a source that needs it."""
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.extraction import program_gadgets
 from chemgadget.circuits.formats import format_of
 from chemgadget.circuits.operators import read_terms, required_angle
 from chemgadget.circuits.program import Program
 from chemgadget.errors import InputError, described
-from chemgadget.gadgets.angles import ordered_values
 from chemgadget.gadgets.paulis_file import read_paulis
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.progress import report
@@ -28,8 +27,19 @@ class Gadgets(NamedTuple):
     initial_values: dict[str, float] | None = None
 
 
+class Source(ABC):
+    """One of chemgadget's own objects that can be compiled, such as an ansatz."""
+
+    @abstractmethod
+    def _loaded(self) -> Gadgets | Program:
+        """What `load` makes of it."""
+
+
 def as_gadgets(source: Any) -> GadgetSequence:
     """Read `source` as gadgets exp(-i a P / 2), applied first to last.
+
+    Args:
+        source: Any of these.
 
     - (label, angle) pairs. An angle is a number, a name, {name: factor} or linear in sympy symbols.
     - An OpenFermion QubitOperator, a Cirq PauliString or PauliSum: each coefficient is an angle.
@@ -40,6 +50,9 @@ def as_gadgets(source: Any) -> GadgetSequence:
     - An Ansatz: its gadgets, without the reference state.
 
     LineQubit(k) is qubit k. Cirq qubits of other kinds are numbered in sorted order.
+
+    Returns:
+        The gadgets, with their parameters still free.
 
     >>> list(as_gadgets([("XZ", 0.25)]))
     [('XZ', 0.25)]
@@ -54,18 +67,14 @@ def load(source: Any) -> Gadgets | Program:
         return _load_file(source)
     if isinstance(source, GadgetSequence):
         return Gadgets(Target(source))
-    if isinstance(source, CompiledCircuit):
-        source = source.to_cirq()
+    if isinstance(source, Source):
+        return source._loaded()
     if _is_a(source, "cirq", "AbstractCircuit", "Moment"):
         import cirq
 
-        from chemgadget.circuits.cirq_reader import read_circuit
+        from chemgadget.circuits.cirq_io.reader import read_circuit
 
         return read_circuit(cirq.Circuit(source) if isinstance(source, cirq.Moment) else source)
-    if _is_a(source, "chemgadget", "Ansatz"):
-        target = Target(source.gadgets, reference=tuple(map(int, source.reference)))
-        values = ordered_values(source.parameters, source.initial_values).tolist()
-        return Gadgets(target, initial_values=dict(zip(source.parameters, values, strict=True)))
     if _is_a(source, "cirq") or _is_a(source, "openfermion"):
         return _load_items([source])
     if not isinstance(source, Iterable):
@@ -82,17 +91,17 @@ def _load_file(path: str | os.PathLike[str]) -> Gadgets | Program:
     if extension == ".paulis":
         return Gadgets(Target(read_paulis(path)))
     if extension == ".qasm":
-        from chemgadget.circuits.qasm_reader import read_qasm
+        from chemgadget.circuits.qasm.reader import read_qasm
 
         return read_qasm(path)
-    from chemgadget.circuits.json_file import read_json
+    from chemgadget.circuits.cirq_io.json_file import read_json
 
     return load(read_json(path))
 
 
 def _load_items(items: list[Any]) -> Gadgets:
     if any(_is_a(item, "cirq") for item in items):
-        from chemgadget.circuits.cirq_reader import read_strings
+        from chemgadget.circuits.cirq_io.reader import read_strings
 
         sequence, names = read_strings(items)
         return Gadgets(Target(sequence), names)

@@ -1,10 +1,9 @@
 """Numbers and sympy expressions as linear angles. Nothing is parsed, and sympy is not imported."""
 
-from collections.abc import Iterable
 from numbers import Complex
 from typing import Any
 
-from chemgadget.gadgets.angles import Angle
+from chemgadget.gadgets.angles import Angle, scaled, total
 
 
 def linear_angle(value: Any) -> Angle | None:
@@ -21,21 +20,6 @@ def linear_angle(value: Any) -> Angle | None:
     if len(operands) < len(value.args):
         return None
     return total(operands) if value.is_Add else _product(operands)
-
-
-def scaled(angle: Angle, factor: float) -> Angle:
-    coefficients = {name: factor * value for name, value in angle.coefficients.items()}
-    return Angle(factor * angle.constant, coefficients)
-
-
-def total(angles: Iterable[Angle]) -> Angle:
-    constant = 0.0
-    coefficients: dict[str, float] = {}
-    for angle in angles:
-        constant += angle.constant
-        for name, value in angle.coefficients.items():
-            coefficients[name] = coefficients.get(name, 0.0) + value
-    return Angle(constant, coefficients)
 
 
 def _product(factors: list[Angle]) -> Angle | None:

@@ -2,11 +2,13 @@
 
 import cirq
 
-from chemgadget.circuits.cirq_reader import read_circuit
-from chemgadget.circuits.cirq_writer import to_circuit
+from chemgadget.choices import Effort, Objective, Strategy
+from chemgadget.circuits.cirq_io.reader import read_circuit
+from chemgadget.circuits.cirq_io.writer import to_circuit
 from chemgadget.circuits.program import BARRIER
 from chemgadget.circuits.resynthesis import resynthesise
 from chemgadget.errors import require_choice
+from chemgadget.keywords import takes_keywords
 from chemgadget.synthesis.job import Options
 from chemgadget.synthesis.strategies import STRATEGIES
 
@@ -18,10 +20,27 @@ class GadgetTransformer:
     The result is verified, has the same qubits in the same places, and never has more two-qubit
     gates. Operations tagged with one of the context's `tags_to_ignore` stay in place, and `deep`
     reaches into sub-circuits.
+
+    Args:
+        strategy, effort, objective: As in `optimise`.
+
+    Returns:
+        A transformer. Call it on a circuit to get the shorter one.
+
+    >>> a, b = cirq.LineQubit.range(2)
+    >>> layer = [cirq.CX(a, b), cirq.rz(0.2).on(b), cirq.CX(a, b)]
+    >>> shorter = GadgetTransformer()(cirq.Circuit(layer, layer))
+    >>> sum(len(operation.qubits) == 2 for operation in shorter.all_operations())
+    2
     """
 
+    @takes_keywords()
     def __init__(
-        self, *, strategy: str = "network", effort: str = "default", objective: str = "count"
+        self,
+        *,
+        strategy: Strategy = "network",
+        effort: Effort = "default",
+        objective: Objective = "count",
     ) -> None:
         require_choice("strategy", strategy, STRATEGIES)
         self._options = Options(strategy, effort, objective)

@@ -2,15 +2,16 @@
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from chemgadget import __version__
+from chemgadget.choices import british
+from chemgadget.cli import ansatz, benchmark, evolve, optimise, scan, verify, vqe
 from chemgadget.errors import InputError, VerificationError
+from chemgadget.version import __version__
 
-COMMANDS = ("ansatz", "evolve", "optimise", "verify", "vqe", "scan", "benchmark")
+COMMANDS = (ansatz, evolve, optimise, verify, vqe, scan, benchmark)
 
 BAD_INPUT = 2
 INTERNAL_FAULT = 3
@@ -19,10 +20,10 @@ app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": british},
 )
-for name in COMMANDS:
-    app.command(name)(import_module(f"{__name__}.{name}").command)
+for module in COMMANDS:
+    app.command(module.__name__.rpartition(".")[2])(module.command)
 
 
 def _show_version(asked: bool) -> None:

@@ -12,7 +12,7 @@ from chemgadget.cli.molecule_options import (
 from chemgadget.cli.options import AsJson, SynthesisOptions, with_groups
 
 if TYPE_CHECKING:
-    from chemgadget.chemistry.ansatz import Ansatz
+    from chemgadget.chemistry.ansatz.ansatz import Ansatz
 
 
 @with_groups

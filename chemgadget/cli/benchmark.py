@@ -6,19 +6,25 @@ from typing import Annotated, Any
 
 import typer
 
+from chemgadget.choices import Effort, Objective, Strategy, Suite
 from chemgadget.cli.display import showing_progress
-from chemgadget.cli.options import AsJson
+from chemgadget.cli.options import AsJson, with_groups
 from chemgadget.errors import VerificationError
 
-Names = list[str] | None
 
-
+@with_groups
 def command(
-    rows: Annotated[Names, typer.Argument(help="Such as LiH_JW_sto3g. Default: all.")] = None,
-    suite: Annotated[str, typer.Option(help="paper or general.")] = "paper",
-    strategy: Annotated[Names, typer.Option(help="Repeatable. Default: all four.")] = None,
-    effort: Annotated[Names, typer.Option(help="For network; repeatable.")] = None,
-    objective: Annotated[Names, typer.Option(help="For network; repeatable.")] = None,
+    rows: Annotated[
+        list[str] | None, typer.Argument(help="Such as LiH_JW_sto3g. Default: all.")
+    ] = None,
+    suite: Annotated[Suite, typer.Option(help="paper or general.")] = "paper",
+    strategy: Annotated[
+        list[Strategy] | None, typer.Option(help="Repeatable. Default: all four.")
+    ] = None,
+    effort: Annotated[list[Effort] | None, typer.Option(help="For network; repeatable.")] = None,
+    objective: Annotated[
+        list[Objective] | None, typer.Option(help="For network; repeatable.")
+    ] = None,
     peers: Annotated[bool, typer.Option("--peers", help="Add tket, Qiskit and PyZX.")] = False,
     time_limit: Annotated[float, typer.Option(help="Seconds for a peer on one row.")] = 300,
     out: Annotated[Path, typer.Option(metavar="DIR", help="For the files.")] = Path("results"),

@@ -23,8 +23,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Build a short and verified Trotter circuit for time evolution."""
-    from chemgadget.chemistry.encoding import Encoding
-    from chemgadget.chemistry.evolution import require_schedule, trotterise
+    from chemgadget.chemistry.qubits.encoding import Encoding
+    from chemgadget.chemistry.qubits.trotter import require_schedule, trotterise
 
     require_schedule(time, steps, order)
     summary: dict[str, Any] = {}

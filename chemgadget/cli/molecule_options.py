@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from chemgadget.choices import AnsatzKind, ExcitationOrder, FermionMapping, SpinOrder, Start, Unit
 from chemgadget.errors import InputError
 from chemgadget.files import require_writable, write_text
 
 if TYPE_CHECKING:
-    from chemgadget.chemistry.ansatz import Ansatz
-    from chemgadget.chemistry.hamiltonian import PauliTerms
+    from chemgadget.chemistry.ansatz.ansatz import Ansatz
     from chemgadget.chemistry.problem import ElectronicProblem
+    from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
 
 MOLECULE_HELP = 'A bundled name such as LiH, an XYZ or FCIDUMP file, or "H 0 0 0; H 0 0 0.74".'
 
@@ -40,7 +41,7 @@ class MoleculeOptions:
     basis: Annotated[str | None, _molecule("A basis that PySCF knows; else STO-3G.")] = None
     charge: Annotated[int | None, _molecule("The total charge; else the file's, or 0.")] = None
     spin: Annotated[int | None, _molecule("2S; else the file's, or the least possible.")] = None
-    unit: Annotated[str | None, _molecule("Of the coordinates: angstrom or bohr.")] = None
+    unit: Annotated[Unit | None, _molecule("Of the coordinates: angstrom or bohr.")] = None
     frame: Annotated[int | None, _molecule("Which frame of an XYZ file, from 0.")] = None
     freeze_core: Annotated[bool, _molecule("Freeze noble-gas cores.", "--freeze-core")] = False
     active: Annotated[
@@ -62,20 +63,20 @@ class MoleculeOptions:
         }
 
     def load(self, molecule: str) -> "ElectronicProblem":
-        from chemgadget.chemistry.loading import load_molecule
+        from chemgadget.chemistry.io.loading import load_molecule
 
         return load_molecule(molecule, **self.keywords)
 
 
 @dataclass(frozen=True)
 class QubitOptions:
-    mapping: Annotated[str, _qubits("jw, parity or bk.")] = "jw"
-    spin_order: Annotated[str, _qubits("blocks or interleaved.")] = "blocks"
+    mapping: Annotated[FermionMapping, _qubits("jw, parity or bk.")] = "jw"
+    spin_order: Annotated[SpinOrder, _qubits("blocks or interleaved.")] = "blocks"
     symmetry: Annotated[bool, _qubits("Use the point group, to prune and to taper.")] = True
     taper: Annotated[bool, _qubits("Remove a qubit for each symmetry.", "--taper")] = False
 
     def __post_init__(self) -> None:
-        from chemgadget.chemistry.encoding import require_encoding
+        from chemgadget.chemistry.qubits.encoding import require_encoding
 
         require_encoding(self.mapping, self.spin_order)
 
@@ -87,26 +88,27 @@ class QubitOptions:
 
 @dataclass(frozen=True)
 class AnsatzOptions(QubitOptions):
-    kind: Annotated[str, _ansatz("uccsd, uccd, singlet-uccsd or upccgsd.")] = "uccsd"
+    kind: Annotated[AnsatzKind, _ansatz("uccsd, uccd, singlet-uccsd or upccgsd.")] = "uccsd"
     excitations: Annotated[
         Path | None, _ansatz("Your own list, with lines like 0 6 -> 2 8.", metavar="FILE")
     ] = None
     layers: Annotated[int, _ansatz("Copies with their own parameters; k in k-UpCCGSD.")] = 1
     steps: Annotated[int, _ansatz("Trotter steps, which share their parameters.")] = 1
     screen: Annotated[float, _ansatz("Leave out doubles with a smaller MP2 amplitude.")] = 0.0
-    start: Annotated[str, _ansatz("Starting values: mp2, ccsd or zero.")] = "mp2"
+    start: Annotated[Start, _ansatz("Starting values: mp2, ccsd or zero.")] = "mp2"
     order: Annotated[
-        str | None, _ansatz("Of the excitations: optimised (the default for UCCSD) or given.")
+        ExcitationOrder | None,
+        _ansatz("Of the excitations: optimised (the default for UCCSD) or given."),
     ] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        from chemgadget.chemistry.ansatz import require_recipe
+        from chemgadget.chemistry.ansatz.ansatz import require_recipe
 
         require_recipe(self.kind, self.layers, self.steps, self.screen, self.start, self.order)
 
     def build(self, problem: "ElectronicProblem") -> "Ansatz":
-        from chemgadget.chemistry.ansatz import build_ansatz
+        from chemgadget.chemistry.ansatz.ansatz import build_ansatz
 
         return build_ansatz(problem, **self.keywords)
 

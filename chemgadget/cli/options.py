@@ -15,12 +15,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
 
+from chemgadget.choices import Effort, Objective, Processor, Strategy, respelled, words_of
 from chemgadget.circuits.formats import require_output
-from chemgadget.devices.names import PROCESSORS
 from chemgadget.errors import InputError, require_choice
 
 if TYPE_CHECKING:
@@ -41,16 +41,28 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
             flattened.append(parameter)
 
     @wraps(command)
-    def regrouped(**arguments: Any) -> None:
+    def regrouped(**typed: Any) -> None:
+        arguments = {p.name: respelled(typed[p.name], words_of(p.annotation)) for p in flattened}
         for name, group in groups.items():
             fields = {field: arguments.pop(field) for field in inspect.signature(group).parameters}
             arguments[name] = group(**fields)
         command(**arguments)
 
-    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flattened]
+    keywords = [
+        p.replace(kind=p.KEYWORD_ONLY, annotation=_as_text(p.annotation)) for p in flattened
+    ]
     regrouped.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     regrouped.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
     return regrouped
+
+
+def _as_text(annotation: Any) -> Any:
+    """Typer reads a choice as any text, so that a wrong one gets chemgadget's one-line error."""
+    if not words_of(annotation):
+        return annotation
+    kind, option = get_args(annotation)
+    is_repeated = any(get_origin(part) is list for part in get_args(kind))
+    return Annotated[(list[str] if is_repeated else str) | None, option]
 
 
 def _option(*flags: str, help: str, metavar: str | None = None) -> Any:
@@ -65,14 +77,16 @@ class SynthesisOptions:
         Path | None,
         _option("--output", "-o", metavar="FILE", help="Save as .json, .qasm or .paulis."),
     ] = None
-    strategy: Annotated[str, _option(help="ladder, tree, pairwise or network.")] = "network"
-    effort: Annotated[str, _option(help="How hard to search: fast, default or best.")] = "default"
-    objective: Annotated[str, _option(help="Lower the two-qubit count or depth.")] = "count"
+    strategy: Annotated[Strategy, _option(help="ladder, tree, pairwise or network.")] = "network"
+    effort: Annotated[Effort, _option(help="How hard to search: fast, default or best.")] = (
+        "default"
+    )
+    objective: Annotated[Objective, _option(help="Lower the two-qubit count or depth.")] = "count"
     allow_permutation: Annotated[
         bool, _option("--allow-permutation", help="Let the qubits end in another order.")
     ] = False
     device: Annotated[
-        str | None, _option(metavar="NAME", help="Build for willow_pink, weber or rainbow.")
+        Processor | None, _option(metavar="NAME", help="Build for willow_pink, weber or rainbow.")
     ] = None
     device_qubits: Annotated[
         str | None,
@@ -83,7 +97,7 @@ class SynthesisOptions:
         if self.output is not None:
             require_output(self.output)
         if self.device is not None:
-            require_choice("device", self.device, PROCESSORS)
+            require_choice("device", self.device, words_of(Processor))
         from chemgadget.pipeline import require_strategy
         from chemgadget.synthesis.job import Options
 

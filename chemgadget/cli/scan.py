@@ -15,12 +15,12 @@ import typer
 from chemgadget.cli.display import showing_progress
 from chemgadget.cli.molecule_options import AnsatzOptions, MoleculeOptions, _numbers
 from chemgadget.cli.options import AsJson, with_groups
-from chemgadget.cli.vqe import Plot, SearchOptions, millihartree, require_outputs
+from chemgadget.cli.vqe import MinimiserOptions, Plot, millihartree, require_outputs
 from chemgadget.errors import InputError, import_extra
 from chemgadget.files import parse_number
 
 if TYPE_CHECKING:
-    from chemgadget.vqe.curve import Curve
+    from chemgadget.vqe.scan.curve import Curve
 
 MOLECULE_HELP = 'A bundled name, an XYZ file, or a template such as "H 0 0 0; H 0 0 {r}".'
 DISTANCES_HELP = "In angstrom: a list such as 0.7,1,1.5, or FIRST:LAST:POINTS."
@@ -64,7 +64,7 @@ def command(
     distances: Annotated[str, typer.Option(help=DISTANCES_HELP)],
     chemistry: MoleculeOptions,
     recipe: AnsatzOptions,
-    search: SearchOptions,
+    minimiser: MinimiserOptions,
     parallel: WorkerOptions,
     bond: Annotated[
         str | None, typer.Option(metavar="I,J", help="Move atom J away from atom I; from 0.")
@@ -78,9 +78,9 @@ def command(
     """Find a dissociation curve: the Hartree-Fock, VQE and exact energies at each distance."""
     require_outputs(plot, checkpoint)
     lengths, atoms = _distances(distances), _numbers("--bond", bond, "0,1")
-    options = chemistry.keywords | recipe.keywords | search.keywords
+    options = chemistry.keywords | recipe.keywords | minimiser.keywords
     with showing_progress(), parallel.executor() as executor:
-        from chemgadget.vqe.scan import scan
+        from chemgadget.vqe.scan.runner import scan
 
         curve = scan(
             molecule, lengths, bond=atoms, executor=executor, checkpoint=checkpoint, **options
@@ -94,7 +94,7 @@ def command(
 
 
 def _distances(text: str) -> list[float]:
-    from chemgadget.vqe.scan import MAX_POINTS
+    from chemgadget.vqe.scan.runner import MAX_POINTS
 
     words = text.split(":" if ":" in text else ",")
     numbers = [parse_number(word.strip(), "--distances") for word in words]

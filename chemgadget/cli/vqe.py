@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from chemgadget.choices import Optimiser, Simulator, words_of
 from chemgadget.cli.display import circuit_summary, show, showing_progress
 from chemgadget.cli.molecule_options import (
     AnsatzOptions,
@@ -28,18 +29,18 @@ def _option(help: str, *flags: str, panel: str = "VQE") -> Any:
 
 
 @dataclass(frozen=True)
-class SearchOptions:
+class MinimiserOptions:
     optimiser: Annotated[
-        str, _option("l-bfgs-b, bfgs, cg, slsqp or cobyla; or spsa, on shots.")
+        Optimiser, _option("l-bfgs-b, bfgs, cg, slsqp or cobyla; or spsa, on shots.")
     ] = "l-bfgs-b"
     max_iterations: Annotated[int | None, _option("Else 2000, or 200 for spsa.")] = None
     tolerance: Annotated[float | None, _option("The hartree left to gain; else 1e-10.")] = None
     exact: Annotated[bool, _option("Also find the exact energy, by full CI.")] = True
 
     def __post_init__(self) -> None:
-        from chemgadget.vqe.optimisers import Search
+        from chemgadget.vqe.optimisers import Minimiser
 
-        Search(self.optimiser, self.max_iterations, self.tolerance)
+        Minimiser(self.optimiser, self.max_iterations, self.tolerance)
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -47,13 +48,15 @@ class SearchOptions:
 
 
 @dataclass(frozen=True)
-class RunOptions:
-    simulator: Annotated[str, _option("What runs the circuit: cirq, qsim or none.")] = "cirq"
+class MeasuringOptions:
+    simulator: Annotated[
+        Simulator | Literal["none"], _option("What runs the circuit: cirq, qsim or none.")
+    ] = "cirq"
     shots: Annotated[int | None, _option("Also sample the energy, with this many in all.")] = None
     seed: Annotated[int, _option("Of the shots, and of spsa.")] = 0
 
     def __post_init__(self) -> None:
-        require_choice("simulator", self.simulator, ("cirq", "qsim", "none"))
+        require_choice("simulator", self.simulator, (*words_of(Simulator), "none"))
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -87,8 +90,8 @@ def command(
     molecule: Molecule,
     chemistry: MoleculeOptions,
     recipe: AnsatzOptions,
-    search: SearchOptions,
-    running: RunOptions,
+    minimiser: MinimiserOptions,
+    measuring: MeasuringOptions,
     growing: AdaptOptions,
     hamiltonian: HamiltonianOutput,
     synthesis: SynthesisOptions,
@@ -103,12 +106,12 @@ def command(
         raise InputError(f"cannot write {save}: end a result's name in .json; -o saves the circuit")
     require_outputs(plot, save, synthesis.output, hamiltonian.hamiltonian)
     with showing_progress():
-        from chemgadget.vqe.adapt import run_adapt_vqe
+        from chemgadget.vqe.growth.adapt import run_adapt_vqe
         from chemgadget.vqe.runner import run_vqe
 
         ansatz = recipe.build(chemistry.load(molecule))
         terms = hamiltonian.terms(ansatz, synthesis.output)
-        options = search.keywords | running.keywords | growing.keywords | synthesis.keywords
+        options = minimiser.keywords | measuring.keywords | growing.keywords | synthesis.keywords
         result = run_adapt_vqe(ansatz, **options) if growing.adapt else run_vqe(ansatz, **options)
         result._count_gates()
         if save is not None:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import cirq
 
+from chemgadget.circuits.measurements import split_measurements
 from chemgadget.circuits.program import Program
-from chemgadget.circuits.terminal import split_measurements
 from chemgadget.devices.hardware import Hardware
 from chemgadget.errors import InputError, VerificationError
 from chemgadget.progress import report
@@ -61,7 +61,7 @@ def warn_of_engine_limits(circuit: cirq.Circuit) -> None:
         if (size := CircuitSerializer().serialize(circuit).ByteSize()) > MAX_MESSAGE_SIZE:
             excess = f"{size:,} bytes, past the Quantum Engine's limit of {MAX_MESSAGE_SIZE:,}"
     if excess:
-        warnings.warn(f"the circuit has {excess}: use a smaller problem to run it", stacklevel=4)
+        warnings.warn(f"the circuit has {excess}: use a smaller problem to run it", stacklevel=5)
 
 
 def _is_native(operation: cirq.Operation, hardware: Hardware) -> bool:

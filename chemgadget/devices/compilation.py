@@ -9,8 +9,8 @@ import cirq
 import networkx as nx
 import numpy as np
 
-from chemgadget.circuits.cirq_reader import keep_all, parameter_names, read_circuit
-from chemgadget.circuits.cirq_writer import earliest_moments, notes
+from chemgadget.circuits.cirq_io.reader import keep_all, parameter_names, read_circuit
+from chemgadget.circuits.cirq_io.writer import earliest_moments, notes
 from chemgadget.circuits.compiled import CompiledCircuit, Native
 from chemgadget.circuits.extraction import extract
 from chemgadget.circuits.program import Program

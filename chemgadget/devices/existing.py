@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import cirq
 
-from chemgadget.circuits.cirq_reader import keep_all, require_operations, unrolled_length
-from chemgadget.circuits.lowering import lower
-from chemgadget.circuits.program import BARRIER, Kept, Program
-from chemgadget.circuits.terminal import split_measurements
+from chemgadget.circuits.cirq_io.lowering import lower
+from chemgadget.circuits.cirq_io.reader import keep_all, require_operations, unrolled_length
+from chemgadget.circuits.measurements import split_measurements
+from chemgadget.circuits.program import BARRIER, CirqOperation, Program
 from chemgadget.errors import InputError
 from chemgadget.synthesis.gates import GateList
 
 
 def take_apart(given: Program) -> tuple[GateList, list[cirq.Operation]]:
     """The gates, and the measurements with LineQubit(k) for logical qubit k."""
-    operations = [part for part in given.parts if isinstance(part, Kept)]
+    operations = [part for part in given.parts if isinstance(part, CirqOperation)]
     require_operations(sum(unrolled_length(kept.operation) for kept in operations))
     plain = [part for kept in operations for part in _plain(kept)]
     body, measurements = split_measurements(replace(given, parts=plain))
@@ -30,7 +30,7 @@ def take_apart(given: Program) -> tuple[GateList, list[cirq.Operation]]:
     ]
 
 
-def _plain(kept: Kept) -> Iterator[Kept]:
+def _plain(kept: CirqOperation) -> Iterator[CirqOperation]:
     """Drop a barrier, and let Cirq take apart what is opaque, such as a Toffoli."""
     operation = kept.operation
     if BARRIER in operation.tags and kept.steps == []:

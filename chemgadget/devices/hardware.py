@@ -9,12 +9,17 @@ from typing import TYPE_CHECKING, Any
 import cirq
 import networkx as nx
 
-from chemgadget.devices.names import PROCESSORS
+from chemgadget.choices import (
+    Processor,
+    words_of,
+)
 from chemgadget.errors import InputError, described, require_choice
 from chemgadget.gadgets.strings import require_width
 
 if TYPE_CHECKING:
     from cirq_google import GoogleNoiseProperties
+
+PROCESSORS = words_of(Processor)
 
 # Best first: a CZ takes two of either other.
 ENTANGLERS = (cirq.CZ, cirq.SQRT_ISWAP, cirq.SQRT_ISWAP_INV)

@@ -6,10 +6,9 @@ from functools import cache
 
 import cirq
 
-from chemgadget.circuits.cirq_writer import Placed, Terms, expression
-from chemgadget.circuits.symbols import scaled, total
-from chemgadget.devices.runs import Euler, Run
-from chemgadget.gadgets.angles import Angle
+from chemgadget.circuits.cirq_io.writer import Placed, Terms, expression
+from chemgadget.devices.one_qubit_gates import Euler, OneQubitGates
+from chemgadget.gadgets.angles import Angle, scaled, total
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 
 _DO_NOTHING = cirq.PhasedXZGate(x_exponent=0, z_exponent=0, axis_phase_exponent=0)
@@ -22,15 +21,15 @@ def native_operations(
     writer, angles = _Writer(qubits, entangler), iter(gates.angles)
     for gate, first, second in zip(*gates.rows.T.tolist(), strict=True):
         if gate >= Gate.RX:
-            writer.runs[first].rotate(gate - Gate.RX + 1, next(angles))
+            writer.waiting[first].rotate(gate - Gate.RX + 1, next(angles))
         elif second == NO_QUBIT:
-            writer.runs[first].apply(gate)
+            writer.waiting[first].apply(gate)
         elif gate == Gate.CZ:
             writer.cz(first, second)
         else:
-            writer.runs[second].apply(Gate.H)
+            writer.waiting[second].apply(Gate.H)
             writer.cz(first, second)
-            writer.runs[second].apply(Gate.H)
+            writer.waiting[second].apply(Gate.H)
     return writer.finished()
 
 
@@ -38,7 +37,7 @@ class _Writer:
     """Holds one-qubit gates back for as long as it can, so that they merge."""
 
     def __init__(self, qubits: Sequence[cirq.Qid], entangler: cirq.Gate) -> None:
-        self.runs = [Run() for _ in qubits]
+        self.waiting = [OneQubitGates() for _ in qubits]
         self._entangler = entangler
         self._placed: list[Placed] = []
         # Equal gates are one object, which spares sympy, the verifier and the JSON writer.
@@ -52,35 +51,35 @@ class _Writer:
             self._cz_from_roots(first, second)
 
     def finished(self) -> list[Placed]:
-        self._flush(*range(len(self.runs)))
+        self._flush(*range(len(self.waiting)))
         # A Cirq circuit knows only the qubits that something acts on.
         used = {wire for _, wires in self._placed for wire in wires}
-        for wire in sorted(set(range(len(self.runs))) - used):
+        for wire in sorted(set(range(len(self.waiting))) - used):
             self._write(_DO_NOTHING, wire)
         return self._placed
 
     def _plain_cz(self, first: int, second: int) -> None:
-        self._flush(*(wire for wire in (first, second) if not self.runs[wire].keeps_z))
+        self._flush(*(wire for wire in (first, second) if not self.waiting[wire].keeps_z))
         self._write(cirq.CZ, first, second)
         for wire, partner in ((first, second), (second, first)):
-            if self.runs[wire].flips:  # An X that passes a CZ leaves a Z on the other qubit.
-                self.runs[partner].apply(Gate.Z)
+            if self.waiting[wire].flips:  # An X that passes a CZ leaves a Z on the other qubit.
+                self.waiting[partner].apply(Gate.Z)
 
     def _cz_from_roots(self, first: int, second: int) -> None:
         """An X between two roots of iSWAP cancels their YY, and leaves a quarter turn about XX."""
         for wire in (first, second):
-            self.runs[wire].apply(Gate.H)
+            self.waiting[wire].apply(Gate.H)
         for _ in range(2):
-            self.runs[first].apply(Gate.X)
+            self.waiting[first].apply(Gate.X)
             self._flush(first, second)
             self._write(self._entangler, first, second)
         for wire in (first, second):
-            self.runs[wire].apply(Gate.H)
-            self.runs[wire].apply(Gate.S if self._entangler == cirq.SQRT_ISWAP else Gate.S_DAG)
+            self.waiting[wire].apply(Gate.H)
+            self.waiting[wire].apply(Gate.S if self._entangler == cirq.SQRT_ISWAP else Gate.S_DAG)
 
     def _flush(self, *wires: int) -> None:
         for wire in wires:
-            for euler in self.runs[wire].drain():
+            for euler in self.waiting[wire].drain():
                 self._write(self._gate(*_exponents(euler)), wire)
 
     def _write(self, gate: cirq.Gate, *wires: int) -> None:

@@ -12,7 +12,7 @@ import stim
 from chemgadget.errors import InputError
 from chemgadget.gadgets.euler import euler, shorten_runs
 from chemgadget.gadgets.fusion import fuse
-from chemgadget.gadgets.links import Link, Overlap, fold, halving, separate, strip
+from chemgadget.gadgets.moves import Move, Overlap, fold, halving, separate, strip
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.gadgets.strings import LETTERS, PauliStrings
 
@@ -75,17 +75,17 @@ def _letters(pair: GadgetSequence) -> list[list[int]]:
     return pair.strings.letters().tolist()
 
 
-def _stripping(first: list[int], second: list[int]) -> list[Link]:
+def _stripping(first: list[int], second: list[int]) -> list[Move]:
     overlap = Overlap.of(first, second)
     steps, roots = halving(overlap.common, max(len(overlap.clashes), 1))
-    links = [fold(source, target, first) for source, target in steps]
+    moves = [fold(source, target, first) for source, target in steps]
     ends = zip(roots, overlap.clashes, strict=False)
-    return links + [strip(root, clash, first, second) for root, clash in ends]
+    return moves + [strip(root, clash, first, second) for root, clash in ends]
 
 
-def _conjugated(pair: GadgetSequence, links: Iterable[Link]) -> tuple[stim.Circuit, GadgetSequence]:
+def _conjugated(pair: GadgetSequence, moves: Iterable[Move]) -> tuple[stim.Circuit, GadgetSequence]:
     circuit = stim.Circuit()
-    for first, control, second, target in links:
+    for first, control, second, target in moves:
         circuit.append(f"{LETTERS[control]}C{LETTERS[target]}", [first, second])
     return circuit, conjugate(pair, circuit)
 

@@ -129,6 +129,26 @@ class Angles:
         return self.constants + self.coefficients @ ordered_values(self.parameters, values)
 
 
+def scaled(angle: Angle, factor: float) -> Angle:
+    coefficients = {name: factor * value for name, value in angle.coefficients.items()}
+    return Angle(factor * angle.constant, coefficients)
+
+
+def total(angles: Iterable[Angle], rounding: float = 0.0) -> Angle:
+    """The sum. A term that cancels to within `rounding` of its size is gone."""
+
+    def add(one: float, other: float) -> float:
+        return 0.0 if abs(one + other) < rounding * abs(one) else one + other
+
+    constant = 0.0
+    coefficients: dict[str, float] = {}
+    for angle in angles:
+        constant = add(constant, angle.constant)
+        for name, value in angle.coefficients.items():
+            coefficients[name] = add(coefficients.get(name, 0.0), value)
+    return Angle(constant, {name: value for name, value in coefficients.items() if value})
+
+
 def quarter_turns(angle: Angle) -> int | None:
     """The angle in quarter turns from 0 to 3, if `Angles.is_clifford` would accept it."""
     if any(angle.coefficients.values()):

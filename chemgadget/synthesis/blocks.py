@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from chemgadget.gadgets.sequence import GadgetSequence
-from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network import network
 
@@ -19,7 +19,7 @@ Block = tuple[tuple[int, ...], dict[int, str]]
 
 def blockwise(sequence: GadgetSequence) -> GateList:
     """Gates for gadgets that each have weight one or two."""
-    rows: list[Row] = []
+    rows: list[GateRow] = []
     order, signs = [], []
     for qubits, members in _blocks(sequence):
         template, places, factors = _template(tuple(members.values()))
@@ -52,7 +52,7 @@ def _blocks(sequence: GadgetSequence) -> list[Block]:
 
 
 @cache
-def _template(labels: tuple[str, ...]) -> tuple[list[Row], list[int], list[float]]:
+def _template(labels: tuple[str, ...]) -> tuple[list[GateRow], list[int], list[float]]:
     """A block's gates, and for each of their rotations, which label's angle it has and its sign."""
     if len(labels[0]) == 1:
         return [(Gate[f"R{labels[0]}"], 0, NO_QUBIT)], [0], [1.0]

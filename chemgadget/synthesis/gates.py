@@ -35,7 +35,7 @@ INVERSES[[Gate.SQRT_X, Gate.SQRT_X_DAG]] = Gate.SQRT_X_DAG, Gate.SQRT_X
 
 NO_QUBIT = -1
 
-Row = tuple[int, int, int]
+GateRow = tuple[int, int, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class GateList:
     def of(
         cls,
         qubits: int,
-        rows: Sequence[Row] | np.ndarray,
+        rows: Sequence[GateRow] | np.ndarray,
         angles: Angles | None = None,
         permutation: Sequence[int] | None = None,
     ) -> Self:

@@ -11,7 +11,7 @@ import numpy as np
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.synthesis.gates import INVERSES, NO_QUBIT, Gate, GateList
 
-Links = list[tuple[int, int]]
+Pairs = list[tuple[int, int]]
 
 _INTO_Z = np.array([-1, Gate.H, -1, Gate.SQRT_X])  # By letter; -1 where no gate is needed.
 
@@ -23,7 +23,7 @@ def ladder(sequence: GadgetSequence) -> GateList:
 
 def tree(sequence: GadgetSequence) -> GateList:
     """A balanced tree of CX, of depth 2 ceil(log2 w) at weight w."""
-    return _gather_and_rotate(sequence, balanced_links)
+    return _gather_and_rotate(sequence, balanced_pairs)
 
 
 def isolated_count(sequence: GadgetSequence) -> int:
@@ -31,18 +31,18 @@ def isolated_count(sequence: GadgetSequence) -> int:
     return 2 * int(np.maximum(sequence.strings.weights() - 1, 0).sum())
 
 
-def balanced_links(weight: int) -> Links:
+def balanced_pairs(weight: int) -> Pairs:
     """(control, target) positions, layer by layer, that gather a parity on the last position."""
-    links: Links = []
+    pairs: Pairs = []
     holders = list(range(weight))
     while len(holders) > 1:
         spare = len(holders) % 2
-        links += zip(holders[spare::2], holders[spare + 1 :: 2], strict=True)
+        pairs += zip(holders[spare::2], holders[spare + 1 :: 2], strict=True)
         holders = holders[:spare] + holders[spare + 1 :: 2]
-    return links
+    return pairs
 
 
-def _gather_and_rotate(sequence: GadgetSequence, links_for: Callable[[int], Links]) -> GateList:
+def _gather_and_rotate(sequence: GadgetSequence, pairs_for: Callable[[int], Pairs]) -> GateList:
     sequence = sequence[sequence.strings.weights() > 0]
     letters, weights = sequence.strings.letters(), sequence.strings.weights()
     lengths = 4 * weights - 1
@@ -51,14 +51,14 @@ def _gather_and_rotate(sequence: GadgetSequence, links_for: Callable[[int], Link
     for weight in np.unique(weights):
         members = weights == weight
         places = starts[members, None] + np.arange(4 * weight - 1)
-        rows[places] = _gadgets_of_one_weight(letters[members], links_for(weight))
+        rows[places] = _gadgets_of_one_weight(letters[members], pairs_for(weight))
     return GateList.of(sequence.qubits, rows[rows[:, 0] >= 0], sequence.angles)
 
 
-def _gadgets_of_one_weight(letters: np.ndarray, links: Links) -> np.ndarray:
+def _gadgets_of_one_weight(letters: np.ndarray, pairs: Pairs) -> np.ndarray:
     """Rows by gadget and by place in it. Places with no gate hold the gate -1."""
     support = np.nonzero(letters)[1].astype(np.int16).reshape(len(letters), -1)
-    controls, targets = np.array(links, int).reshape(-1, 2).T
+    controls, targets = np.array(pairs, int).reshape(-1, 2).T
     changes = _rows(_INTO_Z[np.take_along_axis(letters, support, axis=1)], support, NO_QUBIT)
     gather = np.hstack([changes, _rows(Gate.CX, support[:, controls], support[:, targets])])
     undo = gather[:, ::-1].copy()

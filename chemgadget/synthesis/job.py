@@ -4,11 +4,9 @@ from dataclasses import dataclass
 
 import stim
 
+from chemgadget.choices import Effort, Objective, Strategy, words_of
 from chemgadget.errors import require_choice
 from chemgadget.gadgets.sequence import GadgetSequence
-
-EFFORTS = ("fast", "default", "best")
-OBJECTIVES = ("count", "depth")
 
 
 @dataclass(frozen=True)
@@ -31,15 +29,15 @@ class Options:
     With `edges`, a connected graph, gates act on those pairs only and may always permute.
     """
 
-    strategy: str = "network"
-    effort: str = "default"
-    objective: str = "count"
+    strategy: Strategy = "network"
+    effort: Effort = "default"
+    objective: Objective = "count"
     allow_permutation: bool = False
     edges: tuple[tuple[int, int], ...] | None = None
 
     def __post_init__(self) -> None:
-        require_choice("effort", self.effort, EFFORTS)
-        require_choice("objective", self.objective, OBJECTIVES)
+        require_choice("effort", self.effort, words_of(Effort))
+        require_choice("objective", self.objective, words_of(Objective))
 
     def cost(self, count: int, depth: int) -> tuple[int, int]:
         """A key that sorts circuits by the objective, and then by the other figure."""

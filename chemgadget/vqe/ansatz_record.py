@@ -9,14 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from chemgadget.chemistry.ansatz import Ansatz
-from chemgadget.chemistry.arguments import finite_number, whole_numbers
-from chemgadget.chemistry.encoding import Encoding
-from chemgadget.chemistry.excitations import checked, within_limit
-from chemgadget.chemistry.problem import ElectronicProblem, Integrals
-from chemgadget.chemistry.starting_values import STARTS
+from chemgadget.arguments import finite_number, whole_numbers
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.excitations import checked, within_limit
+from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.choices import (
+    Start,
+    words_of,
+)
 from chemgadget.errors import require_choice
-from chemgadget.vqe.documents import typed
+from chemgadget.vqe.versioned_json import typed
 
 
 def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
 def ansatz_from_record(record: Mapping[str, Any]) -> Ansatz:
     switches = typed(record["symmetry"], bool), typed(record["taper"], bool)
     encoding = Encoding(_problem(record), record["mapping"], record["spin_order"], *switches)
-    require_choice("start", record["start"], STARTS)
+    require_choice("start", record["start"], words_of(Start))
     excitations = (
         checked(encoding, [entry[key] for key in ("sources", "targets", "parameter", "factor")])
         for entry in typed(record["excitations"], list)

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from chemgadget.chemistry.arguments import finite_number, whole_number
+from chemgadget.arguments import finite_number, whole_number
+from chemgadget.choices import Optimiser, words_of
 from chemgadget.errors import InputError, require_choice
 from chemgadget.progress import report
 from chemgadget.vqe.evaluator import Evaluator
@@ -25,7 +26,6 @@ _SCIPY_OPTIONS: dict[str, dict[str, Any]] = {
     "slsqp": {"ftol": 1e-16},
     "cobyla": {"rhobeg": 0.05, "tol": 1e-10},
 }
-OPTIMISERS = (*_SCIPY_OPTIONS, "spsa")
 
 ITERATIONS, SPSA_ITERATIONS = 2000, 200
 TOLERANCE = 1e-10
@@ -53,7 +53,7 @@ class Minimum(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Search:
+class Minimiser:
     """The options of a minimisation. None stands for the optimiser's default."""
 
     optimiser: str = "l-bfgs-b"
@@ -61,7 +61,7 @@ class Search:
     tolerance: float | None = None
 
     def __post_init__(self) -> None:
-        require_choice("optimiser", self.optimiser, OPTIMISERS)
+        require_choice("optimiser", self.optimiser, words_of(Optimiser))
         if self.max_iterations is not None:
             whole_number("max_iterations", self.max_iterations, 0)
         if self.tolerance is not None and finite_number("tolerance", self.tolerance) <= 0:
@@ -96,13 +96,13 @@ class _Finished(Exception):
     """Leaves SciPy's loop."""
 
 
-def minimise(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum:
+def minimise(evaluator: Evaluator, start: np.ndarray, minimiser: Minimiser) -> Minimum:
     """Descend from `start` with exact energies, and on past any saddle point that stops it."""
-    tolerance, rng = search.tolerance or TOLERANCE, np.random.default_rng(0)
-    best = _descend(evaluator, start, search)
-    while best.energy_to_gain <= tolerance and len(best.history) <= search.iterations:
+    tolerance, rng = minimiser.tolerance or TOLERANCE, np.random.default_rng(0)
+    best = _descend(evaluator, start, minimiser)
+    while best.energy_to_gain <= tolerance and len(best.history) <= minimiser.iterations:
         nudge = rng.normal(0, _NUDGE, len(start)) / np.sqrt(evaluator.curvatures)
-        rest = replace(search, max_iterations=search.iterations + 1 - len(best.history))
+        rest = replace(minimiser, max_iterations=minimiser.iterations + 1 - len(best.history))
         trial = _descend(evaluator, best.values + nudge, rest)
         if trial.energy > best.energy - _CLEAR_GAIN * tolerance:
             break
@@ -111,19 +111,19 @@ def minimise(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum
     return best
 
 
-def minimise_from_guess(evaluator: Evaluator, guess: np.ndarray, search: Search) -> Minimum:
+def minimise_from_guess(evaluator: Evaluator, guess: np.ndarray, minimiser: Minimiser) -> Minimum:
     """Minimise from classical amplitudes, and from zero as well if they are too large to trust."""
-    first, tolerance = minimise(evaluator, guess, search), search.tolerance or TOLERANCE
+    first, tolerance = minimise(evaluator, guess, minimiser), minimiser.tolerance or TOLERANCE
     if first.energy_to_gain > tolerance or (np.abs(guess) < _TRUSTED_AMPLITUDE).all():
         return first
-    second = minimise(evaluator, np.zeros_like(guess), search)
+    second = minimise(evaluator, np.zeros_like(guess), minimiser)
     return second if second.energy < first.energy - _CLEAR_GAIN * tolerance else first
 
 
 def spsa(
     evaluator: Evaluator,
     start: np.ndarray,
-    search: Search,
+    minimiser: Minimiser,
     measure: Callable[[np.ndarray], float],
     rng: np.random.Generator,
 ) -> Minimum:
@@ -133,8 +133,8 @@ def spsa(
     """
     scales, size = np.sqrt(evaluator.curvatures), len(start)
     values, history = start, [measure(start)]
-    for iteration in range(search.iterations if size else 0):
-        report(f"SPSA: {history[-1]:.6f} Ha", iteration / search.iterations)
+    for iteration in range(minimiser.iterations if size else 0):
+        report(f"SPSA: {history[-1]:.6f} Ha", iteration / minimiser.iterations)
         direction = rng.choice([-1.0, 1.0], size) / np.sqrt(size) / scales
         reach = _SPSA_REACH / (iteration + 1) ** _SPSA_SHRINKING
         ahead, behind = measure(values + reach * direction), measure(values - reach * direction)
@@ -146,9 +146,9 @@ def spsa(
     return _assessed(evaluator, values)[0]._replace(history=tuple(history))
 
 
-def _descend(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum:
+def _descend(evaluator: Evaluator, start: np.ndarray, minimiser: Minimiser) -> Minimum:
     """One run of SciPy's optimiser. Returns the lowest point that it saw."""
-    scales, tolerance = np.sqrt(evaluator.curvatures), search.tolerance or TOLERANCE
+    scales, tolerance = np.sqrt(evaluator.curvatures), minimiser.tolerance or TOLERANCE
     best = _assessed(evaluator, start)[0]
     history = [best.energy]
 
@@ -162,21 +162,21 @@ def _descend(evaluator: Evaluator, start: np.ndarray, search: Search) -> Minimum
         return point.energy, gradient / scales
 
     def iterated(_: np.ndarray) -> None:
-        if len(history) == search.iterations:
+        if len(history) == minimiser.iterations:
             raise _Finished
         history.append(best.energy)
         report(f"Optimising: iteration {len(history) - 1}, {best.energy:.8f} Ha")
 
-    if search.iterations and best.energy_to_gain > tolerance:
-        uses_gradient = search.optimiser != "cobyla"
+    if minimiser.iterations and best.energy_to_gain > tolerance:
+        uses_gradient = minimiser.optimiser != "cobyla"
         with suppress(_Finished):
             minimize(
                 objective if uses_gradient else lambda scaled: objective(scaled)[0],
                 start * scales,
-                method=search.optimiser,
+                method=minimiser.optimiser,
                 jac=uses_gradient,
                 callback=iterated,
-                options={"maxiter": 2**30, **_SCIPY_OPTIONS[search.optimiser]},
+                options={"maxiter": 2**30, **_SCIPY_OPTIONS[minimiser.optimiser]},
             )
         history.append(best.energy)
     return best._replace(history=tuple(history))

@@ -1,6 +1,6 @@
 """Plots of a VQE's convergence and of a dissociation curve. No window or global state is used."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,10 +9,6 @@ from matplotlib.ticker import MaxNLocator
 
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, as_path, replacing, require_writable
-
-if TYPE_CHECKING:
-    from chemgadget.vqe.curve import Curve
-    from chemgadget.vqe.result import VqeResult
 
 FORMATS = (".png", ".svg", ".pdf")
 
@@ -29,26 +25,31 @@ def require_plot(path: FilePath) -> None:
     require_writable(path)
 
 
-def plot_convergence(result: "VqeResult", path: FilePath) -> None:
-    figure, energy_axes, error_axes = _panels(has_errors=result.exact_energy is not None)
-    energies = np.array(result.history)
-    gates = [0, *(step.two_qubit_gates for step in result.growth)]
-    places = np.array(gates if result.growth else range(len(energies)))
-    energy_axes.axhline(result.hf_energy, color="C1", linestyle="--", label="Hartree-Fock")
-    energy_axes.plot(places, energies, ".-", label="ADAPT-VQE" if result.growth else "VQE")
-    if error_axes is not None and result.exact_energy is not None:
-        energy_axes.axhline(result.exact_energy, color="black", linewidth=1, label="Exact")
-        _draw_errors(error_axes, places, energies - result.exact_energy)
-    energy_axes.set_title("" if result.converged else "Not converged")
-    figure.axes[-1].set_xlabel("Two-qubit gates" if result.growth else "Iteration")
+def plot_convergence(
+    path: FilePath,
+    history: Sequence[float],
+    gates: Sequence[int] | None,
+    hf_energy: float,
+    exact_energy: float | None,
+    converged: bool,
+) -> None:
+    """The energies by iteration, or by the `gates` of each step if the ansatz was grown."""
+    figure, energy_axes, error_axes = _panels(has_errors=exact_energy is not None)
+    energies, places = np.array(history), np.array(gates or range(len(history)))
+    energy_axes.axhline(hf_energy, color="C1", linestyle="--", label="Hartree-Fock")
+    energy_axes.plot(places, energies, ".-", label="ADAPT-VQE" if gates else "VQE")
+    if error_axes is not None and exact_energy is not None:
+        energy_axes.axhline(exact_energy, color="black", linewidth=1, label="Exact")
+        _draw_errors(error_axes, places, energies - exact_energy)
+    energy_axes.set_title("" if converged else "Not converged")
+    figure.axes[-1].set_xlabel("Two-qubit gates" if gates else "Iteration")
     figure.axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     _save(figure, path)
 
 
-def plot_curve(curve: "Curve", path: FilePath) -> None:
-    points = sorted(curve.points, key=lambda point: point.distance)
+def plot_curve(path: FilePath, rows: Sequence[Sequence[float | None]], doubtful: list[int]) -> None:
+    """Each row is a distance and its three energies. Those at `doubtful` did not converge."""
     # A missing figure becomes NaN, and so a gap in its line.
-    rows = [(p.distance, p.hf_energy, p.energy, p.exact_energy) for p in points]
     distances, hartree_fock, vqe, exact = np.array(rows, float).T
     figure, energy_axes, error_axes = _panels(has_errors=not np.isnan(exact).all())
     energy_axes.plot(distances, hartree_fock, ".--", color="C1", label="Hartree-Fock")
@@ -56,7 +57,7 @@ def plot_curve(curve: "Curve", path: FilePath) -> None:
     if error_axes is not None:
         energy_axes.plot(distances, exact, ".-", color="black", linewidth=1, label="Exact")
         _draw_errors(error_axes, distances, vqe - exact)
-    if doubtful := [k for k, point in enumerate(points) if not (point.converged or point.error)]:
+    if doubtful:
         energy_axes.plot(distances[doubtful], vqe[doubtful], "rx", ms=12, label="Not converged")
     figure.axes[-1].set_xlabel("Distance (Å)")
     _save(figure, path)

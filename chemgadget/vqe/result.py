@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from chemgadget.chemistry.ansatz import Ansatz
-from chemgadget.chemistry.arguments import finite_number, whole_number
+from chemgadget.arguments import finite_number, whole_number
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.files import FilePath
 from chemgadget.gadgets.angles import ordered_values
 from chemgadget.pipeline import optimise
 from chemgadget.vqe.ansatz_record import ansatz_from_record, ansatz_record
-from chemgadget.vqe.documents import Format, typed
+from chemgadget.vqe.versioned_json import JsonFormat, typed
 
-_FORMAT = Format("chemgadget-vqe", version=1, contents="a VQE result")
+_FORMAT = JsonFormat("chemgadget-vqe", version=1, contents="a VQE result")
 
 _OPTIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
     "exact_energy": finite_number,
@@ -100,7 +100,9 @@ class VqeResult:
         """Draw the energy by iteration, or ADAPT-VQE's by gate count, as .png, .svg or .pdf."""
         from chemgadget.vqe.plots import plot_convergence
 
-        plot_convergence(self, path)
+        gates = [0, *(step.two_qubit_gates for step in self.growth)] if self.growth else None
+        known = self.hf_energy, self.exact_energy
+        plot_convergence(path, self.history, gates, *known, converged=self.converged)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "not converged"
@@ -123,7 +125,21 @@ class VqeResult:
 
 
 def load_result(path: FilePath) -> VqeResult:
-    """Read what `VqeResult.save` wrote, in this release or any before. Nothing is recomputed."""
+    """Read what `VqeResult.save` wrote, in this release or any before. Nothing is recomputed.
+
+    Args:
+        path: A file from `VqeResult.save` or `--save`.
+
+    Returns:
+        The result, with its ansatz and integrals.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> from chemgadget import build_ansatz, load_molecule, run_vqe
+    >>> with TemporaryDirectory() as folder:
+    ...     run_vqe(build_ansatz(load_molecule("H2"))).save(f"{folder}/h2.json")
+    ...     load_result(f"{folder}/h2.json")
+    <VqeResult: -1.137270 Ha, 1 parameters, converged>
+    """
     with _FORMAT.reading(path) as record:
         ansatz = ansatz_from_record(record["ansatz"])
         values = ordered_values(ansatz.parameters, typed(record["values"], dict)).tolist()

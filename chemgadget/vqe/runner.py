@@ -1,37 +1,37 @@
 """`run_vqe`: from an ansatz to its lowest energy, checked on the circuit."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
-import cirq
 import numpy as np
 
-from chemgadget.chemistry.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.choices import (
+    Optimiser,
+)
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.errors import InputError
 from chemgadget.gadgets.angles import Values, ordered_values
+from chemgadget.keywords import takes_keywords
 from chemgadget.pipeline import optimise
 from chemgadget.progress import listening
 from chemgadget.vqe.evaluator import Evaluator
-from chemgadget.vqe.figures import Figures, require_synthesis
-from chemgadget.vqe.optimisers import Search, minimise, minimise_from_guess, spsa
+from chemgadget.vqe.measurement.sampling import Estimator, require_ansatz
+from chemgadget.vqe.optimisers import Minimiser, minimise, minimise_from_guess, spsa
+from chemgadget.vqe.options import RunKeywords, RunOptions
+from chemgadget.vqe.postprocessing import Postprocessing
 from chemgadget.vqe.result import VqeResult
-from chemgadget.vqe.sampling import Meter, generator, require_ansatz
 
 
+@takes_keywords(optimise, RunOptions)
 def run_vqe(
     ansatz: Ansatz,
     *,
     initial_values: Values | None = None,
-    optimiser: str = "l-bfgs-b",
+    optimiser: Optimiser = "l-bfgs-b",
     max_iterations: int | None = None,
     tolerance: float | None = None,
-    exact: bool = True,
-    simulator: str | None = "cirq",
-    shots: int | None = None,
-    sampler: cirq.Sampler | None = None,
-    seed: int | None = 0,
-    **synthesis: Any,
+    **options: Unpack[RunKeywords],
 ) -> VqeResult:
     """Minimise the ansatz's energy, then compile its circuit and run that at the minimum.
 
@@ -48,44 +48,57 @@ def run_vqe(
         shots: For `sampled_energy`, and for each energy that SPSA asks for.
         sampler: Takes those shots, as in `estimate_energy`.
         seed: Of simulated shots and of SPSA's directions; None for fresh ones.
-        **synthesis: The options of `optimise`. With a virtual processor for `device`, shots get its
-            noise, and the result has a `corrected_energy` too.
+        strategy, effort, objective, allow_permutation, device, device_qubits: As in `optimise`.
+            With a virtual processor for `device`, shots get its noise, and the result has a
+            `corrected_energy` too.
+
+    Returns:
+        The energy, the values that give it, and the circuit.
+
+    >>> from chemgadget import build_ansatz, load_molecule
+    >>> run_vqe(build_ansatz(load_molecule("H2")))
+    <VqeResult: -1.137270 Ha, 1 parameters, converged>
     """
     require_ansatz(ansatz)
-    search, rng = Search(optimiser, max_iterations, tolerance), generator(seed)
-    if search.is_sampled and shots is None:
+    minimiser = Minimiser(optimiser, max_iterations, tolerance)
+    if minimiser.is_sampled and options.get("shots") is None:
         raise InputError("spsa works on sampled energies: give a number of shots")
-    require_synthesis(run_vqe, synthesis, ansatz.qubits)
     evaluator = Evaluator.of(ansatz)
     given = ansatz.initial_values if initial_values is None else initial_values
     start = ordered_values(ansatz.parameters, given)
-    figures = Figures.of(ansatz, exact, simulator, shots, sampler, rng, synthesis.get("device"))
+    postprocessing = Postprocessing.of(ansatz, options)
 
     compiled = None
-    if search.is_sampled and (meter := figures.meter):
-        compiled = circuit = optimise(ansatz, **synthesis)
-        minimum = spsa(evaluator, start, search, lambda at: _quietly(meter, circuit, at), rng)
+    if minimiser.is_sampled and (estimator := postprocessing.estimator):
+        compiled = circuit = optimise(ansatz, **postprocessing.synthesis)
+        minimum = spsa(
+            evaluator,
+            start,
+            minimiser,
+            lambda at: _quietly(estimator, circuit, at),
+            postprocessing.rng,
+        )
     elif initial_values is None:
-        minimum = minimise_from_guess(evaluator, start, search)
+        minimum = minimise_from_guess(evaluator, start, minimiser)
     else:
-        minimum = minimise(evaluator, start, search)
+        minimum = minimise(evaluator, start, minimiser)
     result = VqeResult(
         ansatz=ansatz,
         values=dict(zip(ansatz.parameters, minimum.values.tolist(), strict=True)),
         energy=minimum.energy,
         converged=True,
         history=minimum.history,
-        _synthesis=synthesis,
+        _synthesis=postprocessing.synthesis,
         _compiled=compiled,
     )
-    figures.add_to(result)
-    noise = result.standard_error if search.is_sampled else None
-    if shortfall := search.shortfall(minimum, noise or 0.0):
+    postprocessing.add_to(result)
+    noise = result.standard_error if minimiser.is_sampled else None
+    if shortfall := minimiser.shortfall(minimum, noise or 0.0):
         result.converged, result.notes = False, (shortfall, *result.notes)
     return result
 
 
-def _quietly(meter: Meter, compiled: CompiledCircuit, values: np.ndarray) -> float:
+def _quietly(estimator: Estimator, compiled: CompiledCircuit, values: np.ndarray) -> float:
     """One of many measurements, which spends no shots on calibration and shows no progress."""
     with listening(None):
-        return replace(meter, allowed=None).measure(compiled, values).energy
+        return replace(estimator, allowed=None).measure(compiled, values).energy

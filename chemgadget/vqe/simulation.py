@@ -7,12 +7,11 @@ from pathlib import Path
 import cirq
 import numpy as np
 
-from chemgadget.chemistry.hamiltonian import PauliTerms
+from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.errors import import_extra, require_choice
 from chemgadget.gadgets.strings import count_bits, unpack_bits
 from chemgadget.progress import report
-from chemgadget.vqe.measurement import final_qubits
 
 # Past these, a circuit of thousands of gates takes many minutes, whatever the memory.
 MAX_QUBITS = {"cirq": 22, "qsim": 26}
@@ -39,7 +38,7 @@ def obstacle(simulator: str, qubits: int) -> str | None:
 
 def final_state(compiled: CompiledCircuit, values: np.ndarray, simulator: str) -> np.ndarray:
     """The state from |0...0>, with the ansatz's qubit 0 as the most significant bit."""
-    circuit, order = compiled.to_cirq(values), final_qubits(compiled)
+    circuit, order = compiled.to_cirq(values), compiled._final_qubits()
     if simulator == "qsim":
         report("Simulating the circuit")
         qsim = import_extra("qsimcirq", "qsim").QSimSimulator({"t": os.cpu_count() or 1})

@@ -127,3 +127,11 @@ def test_bad_input_is_one_line_and_spares_the_output(
     assert (output, errors.count("\n")) == ("", 1)
     assert cause in errors
     assert (tmp_path / "old.paulis").read_text() == "precious"
+
+
+def test_any_letter_case_and_us_spellings_work(tmp_path, capsys):
+    path = str(tmp_path / "h2.paulis")
+    assert main(["ansatz", "H2", "--mapping", "BK", "--order", "Optimized", "-o", path]) == 0
+    assert main(["optimize", path, "--strategy", "Tree"]) == 0
+    assert main(["vqe", "H2", "--optimizer", "BFGS", "--simulator", "None"]) == 0
+    assert "-1.137270" in capsys.readouterr().out

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from chemgadget import optimise
-from chemgadget.devices.hardware import as_hardware
-from chemgadget.devices.names import PROCESSORS
+from chemgadget.devices.hardware import PROCESSORS, as_hardware
 from chemgadget.devices.patch import choose_patch
 
 

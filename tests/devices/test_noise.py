@@ -5,7 +5,7 @@ import pytest
 from cirq_google.engine import load_device_noise_properties
 
 from chemgadget import InputError, optimise
-from chemgadget.devices.names import PROCESSORS
+from chemgadget.devices.hardware import PROCESSORS
 from chemgadget.devices.virtual_machine import NoisySimulator, noisy_sampler
 
 from oracles import random_sequence

@@ -12,7 +12,7 @@ from chemgadget.synthesis.isolated import ladder, tree
 from chemgadget.synthesis.job import Target
 from chemgadget.synthesis.pairwise import pairwise
 from chemgadget.synthesis.verification import implements, require_implements
-from chemgadget.synthesis.verification.residue import Residue
+from chemgadget.synthesis.verification.product import Product
 
 from oracles import (
     equal_up_to_phase,
@@ -29,10 +29,10 @@ def gadgets(*terms):
 
 
 def cancel(first, second, from_zero=False):
-    residue = Residue(first.qubits, from_zero)
-    residue.apply_gates(first)
-    residue.undo_gates(second)
-    return residue.is_identity()
+    product = Product(first.qubits, from_zero)
+    product.apply_gates(first)
+    product.undo_gates(second)
+    return product.is_identity()
 
 
 def verdicts(first, second):

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from chemgadget import InputError, build_ansatz, load_result, run_adapt_vqe, run_vqe
 
 # Written by the first release. It must never be regenerated: it stands for users' files.
-VERSION_1 = Path(__file__).with_name("result_version_1.json")
+VERSION_1 = Path(__file__).parents[1] / "released/0.1/adapt_sampled.json"
 
 
 @pytest.mark.parametrize("run", [run_vqe, run_adapt_vqe])

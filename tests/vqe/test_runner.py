@@ -6,7 +6,7 @@ import pytest
 from chemistry.references import MAPPINGS, energy, molecule
 
 from chemgadget import InputError, build_ansatz, load_molecule, run_vqe
-from chemgadget.chemistry import exact
+from chemgadget.chemistry.correlation import fci
 from chemgadget.progress import listening
 from chemgadget.vqe import simulation
 from chemgadget.vqe.evaluator import Evaluator
@@ -112,7 +112,7 @@ def test_a_state_that_would_not_fit_is_skipped_by_name(monkeypatch):
 
 
 def test_an_exact_energy_past_its_limit_is_skipped_by_name(monkeypatch):
-    monkeypatch.setattr(exact, "MAX_DETERMINANTS", 3)
+    monkeypatch.setattr(fci, "MAX_DETERMINANTS", 3)
     result = run_vqe(build_ansatz(load_molecule("H2")), simulator=None)
     assert result.converged and result.exact_energy is None
     assert result.notes[0].startswith("exact_energy was skipped")
@@ -148,7 +148,7 @@ def test_spsa_descends_on_shots_alone(sampler):
         ({"initial_values": [1, 2]}, "2 values for 1"),
         ({"seed": -1}, "seed"),
         ({"stratgy": "tree"}, "unknown option.*strategy"),
-        ({"optimizer": "bfgs"}, "unknown option.*optimiser"),
+        ({"optimser": "bfgs"}, "unknown option.*optimiser"),
         ({"strategy": "magic", "simulator": None}, "unknown strategy"),
     ],
 )

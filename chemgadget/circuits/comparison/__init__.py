@@ -7,9 +7,9 @@ from chemgadget.circuits.comparison.alignment import aligned, as_program
 from chemgadget.circuits.comparison.bounds import sure_difference
 from chemgadget.circuits.comparison.dense import compare_numerically
 from chemgadget.circuits.comparison.stand_ins import StandIns
-from chemgadget.circuits.program import Kept, Program
+from chemgadget.circuits.program import CirqOperation, Program
 from chemgadget.synthesis.gates import GateList
-from chemgadget.synthesis.verification.residue import Residue
+from chemgadget.synthesis.verification.product import Product
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,13 @@ class Verdict:
 def verify(a: Any, b: Any, *, from_zero: bool = False) -> Verdict:
     """Compare two sources, up to global phase and the permutations that they record.
 
-    Each is anything that `optimise` takes or returns. With `from_zero`, only the states that they
-    prepare from |0...0> are compared, which is all that two circuits for one ansatz share.
+    Args:
+        a, b: Anything that `optimise` takes or returns.
+        from_zero: Compare only the states that they prepare from |0...0>, which is all that two
+            circuits for one ansatz share.
+
+    Returns:
+        A verdict, which is true only if the two were shown to be equal.
 
     >>> verify([("XX", 0.25), ("ZZ", 1e-9)], [("ZZ", 1e-9), ("XX", 0.25)]).outcome
     'equal'
@@ -56,12 +61,12 @@ def _compare(first: Program, second: Program, from_zero: bool) -> Verdict:
     return Verdict("undecided" if equal is None else "equal" if equal else "different", reason)
 
 
-def _is_opaque(kept: Kept) -> bool:
+def _is_opaque(kept: CirqOperation) -> bool:
     return kept.steps is None
 
 
 def _cancel(first: GateList, second: GateList, from_zero: bool) -> bool:
-    residue = Residue(first.qubits, from_zero)
-    residue.apply_gates(first)
-    residue.undo_gates(second)
-    return residue.is_identity()
+    product = Product(first.qubits, from_zero)
+    product.apply_gates(first)
+    product.undo_gates(second)
+    return product.is_identity()

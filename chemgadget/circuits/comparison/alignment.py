@@ -6,9 +6,9 @@ from typing import Any
 import cirq
 
 from chemgadget.circuits.compiled import CompiledCircuit, flip_gadgets
-from chemgadget.circuits.program import Kept, Program
+from chemgadget.circuits.measurements import measured_at_home
+from chemgadget.circuits.program import CirqOperation, Program
 from chemgadget.circuits.sources import load
-from chemgadget.circuits.terminal import measured_at_home
 from chemgadget.gadgets.strings import require_width
 from chemgadget.synthesis.isolated import ladder
 
@@ -50,14 +50,14 @@ def _moved(program: Program, wires: Sequence[int], qubits: int) -> Program:
         permutation[wire] = wires[destination]
     parts = [
         part._replace(wires=tuple(wires[wire] for wire in part.wires))
-        if isinstance(part, Kept)
+        if isinstance(part, CirqOperation)
         else part.relabelled(wires, qubits)
         for part in program.parts
     ]
     return Program(parts, tuple(permutation))
 
 
-def on_line(kept: Kept) -> cirq.Operation:
+def on_line(kept: CirqOperation) -> cirq.Operation:
     """The operation without its tags, with LineQid(k) for wire k."""
     operation = kept.operation.untagged
     shape = zip(kept.wires, cirq.qid_shape(operation), strict=True)

@@ -14,7 +14,7 @@ from chemgadget.gadgets.angles import ROUNDING, Angle, Angles
 from chemgadget.gadgets.fusion import fuse
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.synthesis.gates import GateList
-from chemgadget.synthesis.verification.residue import Residue
+from chemgadget.synthesis.verification.product import Product
 
 # A smaller margin than this, in radians, might be rounding.
 MARGIN = 1e-11
@@ -33,7 +33,7 @@ def sure_difference(first: GateList, second: GateList, from_zero: bool) -> str |
     slack, largest = distances.sum() + MARGIN + rounding, distances.max(initial=0)
 
     assert one.clifford is not None and other.clifford is not None
-    cliffords = Residue(first.qubits, from_zero)
+    cliffords = Product(first.qubits, from_zero)
     cliffords.apply_clifford(one.clifford.then(other.clifford.inverse()))
     if not cliffords.is_identity():
         return "their Clifford parts differ" if slack < np.pi / 2 else None
@@ -50,10 +50,10 @@ def _changes(first: GadgetSequence, second: GadgetSequence) -> np.ndarray:
     """Changes of one angle each, from zero or to zero too, that turn `first` into `second`."""
     angles = [_by_name(first), _by_name(second)]
     shared = angles[0].keys() & angles[1].keys()
-    residue = Residue(first.qubits)
-    residue.apply_gadgets(_skeleton(first, list(angles[0]), shared))
-    residue.apply_gadgets(_skeleton(second, list(angles[1]), shared).inverse())
-    if not residue.is_identity():
+    product = Product(first.qubits)
+    product.apply_gadgets(_skeleton(first, list(angles[0]), shared))
+    product.apply_gadgets(_skeleton(second, list(angles[1]), shared).inverse())
+    if not product.is_identity():
         return _all_angles(first, second)
     names = angles[0] | angles[1]
     return np.array([angles[0].get(name, 0.0) - angles[1].get(name, 0.0) for name in names])

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 import cirq
 import numpy as np
 
-from chemgadget.circuits.cirq_reader import parameter_names, unrolled_length
-from chemgadget.circuits.cirq_writer import bound_operation, to_circuit
+from chemgadget.circuits.cirq_io.reader import parameter_names, unrolled_length
+from chemgadget.circuits.cirq_io.writer import bound_operation, to_circuit
 from chemgadget.circuits.comparison.alignment import on_line
 from chemgadget.circuits.comparison.stand_ins import StandIns
-from chemgadget.circuits.program import Kept, Program
+from chemgadget.circuits.program import CirqOperation, Program
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import GateList
 
@@ -66,7 +66,7 @@ def compare_numerically(
     return True, f"simulated{where}, they agree to within {rounding:.0e}"
 
 
-def _has_no_matrix(kept: Kept) -> bool:
+def _has_no_matrix(kept: CirqOperation) -> bool:
     if kept.steps is not None:
         return False
     values = dict.fromkeys(cirq.parameter_names(kept.operation), 0.7)
@@ -74,7 +74,7 @@ def _has_no_matrix(kept: Kept) -> bool:
     return not (is_on_qubits and cirq.has_unitary(bound_operation(kept, values)))
 
 
-def _length(part: GateList | Kept) -> int:
+def _length(part: GateList | CirqOperation) -> int:
     return len(part) if isinstance(part, GateList) else unrolled_length(part.operation)
 
 
@@ -87,7 +87,7 @@ def _run(program: Program, values: Mapping[str, float], inputs: np.ndarray) -> n
     """The image of each column of `inputs`, with the program's permutation undone."""
     qubits = tuple(cirq.LineQid.range(program.qubits, dimension=2))
     parts = [
-        part._replace(operation=on_line(part)) if isinstance(part, Kept) else part
+        part._replace(operation=on_line(part)) if isinstance(part, CirqOperation) else part
         for part in program.parts
     ]
     circuit = to_circuit(dataclasses.replace(program, parts=parts, names=qubits), values)

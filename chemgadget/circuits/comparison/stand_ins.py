@@ -13,8 +13,8 @@ from collections.abc import Callable
 import cirq
 
 from chemgadget.circuits.comparison.alignment import on_line
-from chemgadget.circuits.program import Kept, Program
-from chemgadget.circuits.qasm_kept import BIT_KEY
+from chemgadget.circuits.program import CirqOperation, Program
+from chemgadget.circuits.qasm.operations import BIT_KEY
 from chemgadget.gadgets.angles import Angle, Angles
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 
@@ -31,13 +31,15 @@ class StandIns:
     def __bool__(self) -> bool:
         return bool(self._seen)
 
-    def replace(self, program: Program, is_chosen: Callable[[Kept], bool]) -> Program:
-        opaque = [part for part in program.parts if isinstance(part, Kept) and part.steps is None]
+    def replace(self, program: Program, is_chosen: Callable[[CirqOperation], bool]) -> Program:
+        opaque = [
+            part for part in program.parts if isinstance(part, CirqOperation) and part.steps is None
+        ]
         reads_keys = any(cirq.control_keys(kept.operation) for kept in opaque)
         history: Counter[str] = Counter()
-        parts: list[GateList | Kept] = []
+        parts: list[GateList | CirqOperation] = []
         for part in program.parts:
-            if not (isinstance(part, Kept) and is_chosen(part)):
+            if not (isinstance(part, CirqOperation) and is_chosen(part)):
                 parts.append(part)
                 continue
             whole = on_line(part)

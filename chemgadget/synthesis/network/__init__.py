@@ -10,9 +10,9 @@ from itertools import product
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network.emission import emit
-from chemgadget.synthesis.network.search import Run, finish_all
+from chemgadget.synthesis.network.search import BeamSearch, finish_all
 from chemgadget.synthesis.network.task import make_task
-from chemgadget.synthesis.network.tuning import FULL_WIDTH_QUBITS, TUNINGS, WIDTHS, Plan
+from chemgadget.synthesis.network.tuning import FULL_WIDTH_QUBITS, TUNINGS, WIDTHS, SearchSettings
 
 FINALISTS = 2
 
@@ -29,14 +29,14 @@ def network(target: Target, options: Options) -> GateList:
     def narrowed(width: int) -> int:
         return max(1, min(width, width * FULL_WIDTH_QUBITS**2 // qubits**2))
 
-    def cost(run: Run) -> tuple[int, int]:
+    def cost(run: BeamSearch) -> tuple[int, int]:
         return options.cost(len(run.moves), run.depth)
 
     # Where only one direction is possible, the two tries differ in their seed alone.
     tasks = [make_task(target, options, backwards) for backwards in (False, True)]
     tunings = TUNINGS[options.objective, options.edges is not None]
     pilots = [
-        Run(task, Plan(tuning, narrowed(widths.pilot), seed))
+        BeamSearch(task, SearchSettings(tuning, narrowed(widths.pilot), seed))
         for seed, (tuning, task) in enumerate(product(tunings, tasks))
     ]
     finish_all(pilots, "Trying narrow searches")
@@ -45,7 +45,9 @@ def network(target: Target, options: Options) -> GateList:
     finals, moves = [], len(pilots[0].moves)
     width = narrowed(min(max(widths.work // max(moves, 1), widths.narrowest), widths.widest))
     if moves and width > pilots[0].plan.width:
-        finals = [Run(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]]
+        finals = [
+            BeamSearch(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]
+        ]
         finish_all(finals, "Searching")
     best = min(finals + pilots, key=cost)
     return emit(best.task, best.moves, best.landings())

@@ -3,6 +3,7 @@
 import numpy as np
 
 from chemgadget.jit import lean_kernel, step
+from chemgadget.synthesis.network.candidates import offer_for_gadgets
 from chemgadget.synthesis.network.ending import offer_for_frame
 from chemgadget.synthesis.network.frame import (
     apply_move,
@@ -12,7 +13,6 @@ from chemgadget.synthesis.network.frame import (
 )
 from chemgadget.synthesis.network.graph import Graph, inherit_spans, measure_span
 from chemgadget.synthesis.network.graph_ending import offer_for_frame_on_graph
-from chemgadget.synthesis.network.offers import offer_for_gadgets
 from chemgadget.synthesis.network.scoring import score_offers, set_emphasis
 from chemgadget.synthesis.network.state import (
     FINGERPRINT,
@@ -25,13 +25,13 @@ from chemgadget.synthesis.network.state import (
     STAMP,
     WINNER,
     Pool,
-    Search,
+    Workspace,
 )
 from chemgadget.synthesis.network.window import count_pending, refill, resample
 
 
 @lean_kernel
-def advance(search: Search, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
+def advance(search: Workspace, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
     """Search until `history` is full or a state has finished, and return the levels taken.
 
     history[level, state] becomes the state's parent and move. A `script` that is not empty
@@ -60,7 +60,7 @@ def advance(search: Search, graph: Graph | None, script: np.ndarray, history: np
 
 
 @step
-def _fill_pool(search: Search, graph: Graph | None) -> int:
+def _fill_pool(search: Workspace, graph: Graph | None) -> int:
     """Score every state's offers and return how many there are. A state with none has finished."""
     counters, size, least_depth = search.counters, 0, 1 << 62
     for member in range(counters[MEMBERS]):
@@ -110,7 +110,7 @@ def _rank(pool: Pool, size: int) -> None:
 
 @step
 def _keep_best(
-    search: Search, graph: Graph | None, size: int, history: np.ndarray, level: int
+    search: Workspace, graph: Graph | None, size: int, history: np.ndarray, level: int
 ) -> None:
     """Make the best distinct children the new members."""
     beam, pool, width = search.beam, search.pool, len(search.members)

@@ -8,7 +8,7 @@ import numpy as np
 import stim
 
 from chemgadget.gadgets.strings import X, Y, Z, pack_bits
-from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
 from chemgadget.synthesis.network.schedule import schedule
 from chemgadget.synthesis.network.state import NONE
 from chemgadget.synthesis.network.task import Task
@@ -49,7 +49,7 @@ class _Writer:
     """Writes gates while following the frame. A change of basis is never undone until the end."""
 
     def __init__(self, frame: stim.Tableau) -> None:
-        self.rows: list[Row] = []
+        self.rows: list[GateRow] = []
         self._to_inputs = frame.inverse()
         # What each of the search's letters has become, by qubit.
         self._letters = [[0, X, Z, Y] for _ in range(len(frame))]

@@ -8,9 +8,9 @@ A move can clear a block of rank one, or turn two of rank two into two of rank o
 import numpy as np
 
 from chemgadget.jit import step
+from chemgadget.synthesis.network.candidates import has_room, offer
 from chemgadget.synthesis.network.frame import letter_at
-from chemgadget.synthesis.network.offers import has_room, offer
-from chemgadget.synthesis.network.state import FRAME_SLOT, IDLE_MOVES, Beam, Search
+from chemgadget.synthesis.network.state import FRAME_SLOT, IDLE_MOVES, Beam, Workspace
 
 
 def _anticommute(first: int, second: int) -> bool:
@@ -31,7 +31,7 @@ _MOVED = np.fromfunction(np.vectorize(_moved_block), (16, 16, 4, 4), dtype=np.in
 
 
 @step
-def offer_for_frame(search: Search, state: int) -> None:
+def offer_for_frame(search: Workspace, state: int) -> None:
     """Offer the moves that bring the cheapest unfinished inputs a step closer, if any are left."""
     beam, qubits = search.beam, search.qubits
     # The second cheapest take part too, but not for ever: only the cheapest are sure to finish.
@@ -71,7 +71,7 @@ def _block(beam: Beam, state: int, index: int, qubit: int) -> tuple[int, int]:
 
 
 @step
-def _offer_for_input(search: Search, state: int, index: int) -> None:
+def _offer_for_input(search: Workspace, state: int, index: int) -> None:
     support, size = search.pool.support, 0
     for qubit in range(search.qubits):
         block, is_home = _block(search.beam, state, index, qubit)
@@ -85,7 +85,7 @@ def _offer_for_input(search: Search, state: int, index: int) -> None:
 
 
 @step
-def _offer_for_blocks(search: Search, first: int, second: int) -> None:
+def _offer_for_blocks(search: Workspace, first: int, second: int) -> None:
     block, other = first & 15, second & 15
     home, other_home = first >> 4 & 1, second >> 4 & 1
     before = _DOUBLED_COSTS[home, block] + _DOUBLED_COSTS[other_home, other]

@@ -8,8 +8,8 @@ pair are one CX or CZ each, and change a string's weight by at most one.
 from typing import Any
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.lanes import copy_row, step_lanes
 from chemgadget.synthesis.network.layers import place_gate
+from chemgadget.synthesis.network.simd import copy_row, step_lanes
 from chemgadget.synthesis.network.state import FRAME_WORD, Beam
 
 

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import shortest_path
 from chemgadget.gadgets.strings import pack_bits
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import letter_at, parts_of, support_changes
-from chemgadget.synthesis.network.lanes import LANES, copy_row, lowest_one
+from chemgadget.synthesis.network.simd import LANES, copy_row, lowest_one
 from chemgadget.synthesis.network.state import NONE, Beam
 
 

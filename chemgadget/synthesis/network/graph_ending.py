@@ -5,16 +5,16 @@ the qubits that remain; when a state is prepared, one stabiliser is enough.
 """
 
 from chemgadget.jit import step
+from chemgadget.synthesis.network.candidates import offer, offer_removal, offer_spread
 from chemgadget.synthesis.network.frame import drop_qubit, letter_at
 from chemgadget.synthesis.network.graph import Graph, measure_span
-from chemgadget.synthesis.network.offers import offer, offer_removal, offer_spread
-from chemgadget.synthesis.network.state import FOCUS, FRAME_SLOT, NONE, STAGE, Search
+from chemgadget.synthesis.network.state import FOCUS, FRAME_SLOT, NONE, STAGE, Workspace
 
 _UNREACHED, _RETIRED = -2, -3
 
 
 @step
-def offer_for_frame_on_graph(search: Search, graph: Graph, state: int) -> None:
+def offer_for_frame_on_graph(search: Workspace, graph: Graph, state: int) -> None:
     """Retire the qubits that are finished, and offer moves for the next one, if any is left."""
     beam, notes = search.beam, search.beam.notes
     while notes[state, STAGE] < search.qubits:
@@ -41,13 +41,13 @@ def offer_for_frame_on_graph(search: Search, graph: Graph, state: int) -> None:
 
 
 @step
-def _sole_letter(search: Search, state: int, slot: int, qubit: int) -> int:
+def _sole_letter(search: Workspace, state: int, slot: int, qubit: int) -> int:
     """The slot's letter if it acts on this qubit alone, else 0."""
     return letter_at(search.beam, state, slot, qubit) * (search.beam.weights[state, slot] == 1)
 
 
 @step
-def _lightest_input(search: Search, state: int, root: int) -> int:
+def _lightest_input(search: Workspace, state: int, root: int) -> int:
     """Among the inputs that could end on `root`, the one with the least span."""
     beam, lightest, least = search.beam, 0, 1 << 30
     for index in range(search.qubits):
@@ -66,7 +66,7 @@ def _lightest_input(search: Search, state: int, root: int) -> int:
 
 
 @step
-def _is_entangled(search: Search, state: int, qubit: int) -> bool:
+def _is_entangled(search: Workspace, state: int, qubit: int) -> bool:
     """Whether the stabilisers show two different letters on the qubit."""
     letters = 0
     for index in range(search.qubits):
@@ -78,7 +78,7 @@ def _is_entangled(search: Search, state: int, qubit: int) -> bool:
 
 @step
 def _offer_gathering(
-    search: Search, graph: Graph, state: int, slot: int, root: int, settled: int
+    search: Workspace, graph: Graph, state: int, slot: int, root: int, settled: int
 ) -> None:
     """Join the string's support up with `root`, and once it is joined, prune it to `root`.
 
@@ -105,7 +105,7 @@ def _offer_gathering(
 
 
 @step
-def _grow_tree(search: Search, graph: Graph, state: int, slot: int, root: int) -> None:
+def _grow_tree(search: Workspace, graph: Graph, state: int, slot: int, root: int) -> None:
     """Span the remaining qubits from `root`, through the support wherever that is possible.
 
     Leaves each qubit's parent in scratch[0], and its children in the support in scratch[2].

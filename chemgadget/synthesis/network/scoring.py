@@ -13,9 +13,9 @@ import numpy as np
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import parts_of, support_changes
 from chemgadget.synthesis.network.graph import Graph, toggled_span
-from chemgadget.synthesis.network.lanes import LANES, count_ones, lowest_one, sum_lanes
 from chemgadget.synthesis.network.layers import earliest_layer
-from chemgadget.synthesis.network.state import ADMITTED, FRAME_SLOT, OCCUPIED, OFFERED, Search
+from chemgadget.synthesis.network.simd import LANES, count_ones, lowest_one, sum_lanes
+from chemgadget.synthesis.network.state import ADMITTED, FRAME_SLOT, OCCUPIED, OFFERED, Workspace
 from chemgadget.synthesis.network.tuning import HOMING_RANGE, WINDOW_WORDS, Tuning
 from chemgadget.synthesis.network.window import count_pending, ready_slots
 
@@ -27,7 +27,7 @@ _HEAVIER, _LIGHTER = 0, 1
 
 
 @step
-def set_emphasis(search: Search) -> None:
+def set_emphasis(search: Workspace) -> None:
     """Say how much each slot counts: the sooner the leading state needs it, the more."""
     beam, window, tuning, leader = search.beam, search.window, search.tuning, search.members[0]
     emphasis = 1.0
@@ -52,7 +52,7 @@ def set_emphasis(search: Search) -> None:
 
 
 @step
-def score_offers(search: Search, graph: Graph | None, state: int, start: int) -> None:
+def score_offers(search: Workspace, graph: Graph | None, state: int, start: int) -> None:
     """Put the state's offers in the pool from `start` on, each with the score it leads to."""
     beam, pool = search.beam, search.pool
     score = _price_slots(search, state)
@@ -83,7 +83,7 @@ def _burden(tuning: Tuning, emphasis: float, weight: np.float32) -> np.int32:
 
 
 @step
-def _price_slots(search: Search, state: int) -> int:
+def _price_slots(search: Workspace, state: int) -> int:
     """Return the state's score without depth, and note what each slot's next step would add."""
     beam, tuning, prices, one = search.beam, search.tuning, search.pool.prices, np.float32(1)
     total = np.int64(0)
@@ -104,7 +104,7 @@ def _price_slots(search: Search, state: int) -> int:
 
 @step
 def _price_toggles(
-    search: Search, graph: Graph, state: int, word: int, qubit: int, slots: int
+    search: Workspace, graph: Graph, state: int, word: int, qubit: int, slots: int
 ) -> None:
     """Note what it would add to the score if `qubit` joined or left each of these slots."""
     beam, window, tuning = search.beam, search.window, search.tuning
@@ -124,7 +124,7 @@ def _price_toggles(
 
 
 @step
-def _score_depths(search: Search, state: int, start: int) -> None:
+def _score_depths(search: Workspace, state: int, start: int) -> None:
     """The soft maximum is log(sum of exp(sharpness * depth)) / sharpness."""
     depths, pool, tuning = search.beam.depths, search.pool, search.tuning
     deepest, total = 0, 0.0

@@ -20,7 +20,7 @@ from chemgadget.synthesis.network.state import (
     new_search,
 )
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import Plan
+from chemgadget.synthesis.network.tuning import SearchSettings
 
 # A move is final after one to two stretches of this many levels, so memory for the history does
 # not grow with the input.
@@ -32,7 +32,7 @@ STATES_PER_CALL = 8192
 THREADS = 2
 
 
-def finish_all(runs: Sequence["Run"], stage: str) -> None:
+def finish_all(runs: Sequence["BeamSearch"], stage: str) -> None:
     """Run searches side by side. The calling thread reports progress and takes any Ctrl-C."""
     fractions = [0.0] * len(runs)
     abandoned = Event()
@@ -56,10 +56,10 @@ def finish_all(runs: Sequence["Run"], stage: str) -> None:
             abandoned.set()  # Leaving the block waits for every run.
 
 
-class Run:
+class BeamSearch:
     """One search. Once it has finished, `moves` and `depth` are the winner's."""
 
-    def __init__(self, task: Task, plan: Plan) -> None:
+    def __init__(self, task: Task, plan: SearchSettings) -> None:
         self.task, self.plan = task, plan
         self.moves: list[int] = []
         self.depth = 0
@@ -105,7 +105,7 @@ class Run:
 class _Engine:
     """The kernel with its arguments."""
 
-    def __init__(self, task: Task, plan: Plan, script: Sequence[int] = ()) -> None:
+    def __init__(self, task: Task, plan: SearchSettings, script: Sequence[int] = ()) -> None:
         self.search = new_search(task, plan)
         self._graph = None if task.edges is None else new_graph(task.edges, self.search.beam)
         self._script = np.array(script, np.int64)

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chemgadget.gadgets.strings import X, Z, pack_bits
-from chemgadget.synthesis.network.lanes import LANES
+from chemgadget.synthesis.network.simd import LANES
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import MAX_OFFERS, WINDOW_WORDS, Plan, Tuning
+from chemgadget.synthesis.network.tuning import MAX_OFFERS, WINDOW_WORDS, SearchSettings, Tuning
 
 # Columns of Beam.notes.
 IDLE_MOVES, FINGERPRINT, ORIGIN, STAGE, FOCUS = range(5)
@@ -73,7 +73,7 @@ class Pool(NamedTuple):
     heat: np.ndarray
 
 
-class Search(NamedTuple):
+class Workspace(NamedTuple):
     beam: Beam
     window: Window
     pool: Pool
@@ -85,13 +85,13 @@ class Search(NamedTuple):
     prepares_state: bool
 
 
-def new_search(task: Task, plan: Plan) -> Search:
+def new_search(task: Task, plan: SearchSettings) -> Workspace:
     """A beam of one state, in the task's starting frame, with an empty window."""
     beam = _new_beam(task, plan.width)
     slots = beam.weights.shape[1]
     counters = np.zeros(WINNER + 1, np.int64)
     counters[[MEMBERS, WINNER]] = 1, NONE
-    return Search(
+    return Workspace(
         beam,
         _new_window(task, slots),
         _new_pool(task.qubits, plan, slots),
@@ -143,7 +143,7 @@ def _new_window(task: Task, slots: int) -> Window:
     )
 
 
-def _new_pool(qubits: int, plan: Plan, slots: int) -> Pool:
+def _new_pool(qubits: int, plan: SearchSettings, slots: int) -> Pool:
     size = plan.width * MAX_OFFERS
     return Pool(
         offers=np.zeros(MAX_OFFERS, np.int64),

@@ -77,7 +77,7 @@ WIDTHS = {
 FULL_WIDTH_QUBITS = 96
 
 
-class Plan(NamedTuple):
+class SearchSettings(NamedTuple):
     """One search."""
 
     tuning: Tuning

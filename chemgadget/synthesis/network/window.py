@@ -3,8 +3,8 @@
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import column, drop_qubit, letter_at, scramble
 from chemgadget.synthesis.network.graph import Graph, measure_span
-from chemgadget.synthesis.network.lanes import LANES, count_ones, lanes_equal, lowest_one
 from chemgadget.synthesis.network.layers import place_rotation
+from chemgadget.synthesis.network.simd import LANES, count_ones, lanes_equal, lowest_one
 from chemgadget.synthesis.network.state import (
     ADMITTED,
     FRAME_WORD,
@@ -14,14 +14,14 @@ from chemgadget.synthesis.network.state import (
     NONE,
     OCCUPIED,
     Beam,
-    Search,
     Window,
+    Workspace,
 )
 from chemgadget.synthesis.network.tuning import FAR_PERIOD, FAR_REACH, WINDOW_WORDS
 
 
 @step
-def refill(search: Search, graph: Graph | None) -> None:
+def refill(search: Workspace, graph: Graph | None) -> None:
     """Apply ready gadgets and admit new ones, until every state has work or is done."""
     counters, window = search.counters, search.window
     changed = True
@@ -42,7 +42,7 @@ def refill(search: Search, graph: Graph | None) -> None:
 
 
 @step
-def resample(search: Search, graph: Graph | None) -> None:
+def resample(search: Workspace, graph: Graph | None) -> None:
     """Now and then redraw one slot of the far sample; at the start, draw them all."""
     window, level, admitted = search.window, search.counters[LEVEL], search.counters[ADMITTED]
     reach, first = min(FAR_REACH, len(window.strings) - admitted), level // FAR_PERIOD
@@ -77,7 +77,7 @@ def ready_slots(beam: Beam, window: Window, state: int, word: int, weight: int) 
 
 
 @step
-def _apply_ready_gadgets(search: Search, state: int) -> None:
+def _apply_ready_gadgets(search: Workspace, state: int) -> None:
     beam, word = search.beam, 0
     while word < WINDOW_WORDS:
         ready = ready_slots(beam, search.window, state, word, 1)
@@ -87,7 +87,7 @@ def _apply_ready_gadgets(search: Search, state: int) -> None:
 
 
 @step
-def _apply_gadget(search: Search, state: int, slot: int) -> None:
+def _apply_gadget(search: Workspace, state: int, slot: int) -> None:
     beam, window = search.beam, search.window
     gadget, word, others, qubit = window.gadgets[slot], slot >> 6, ~(1 << (slot & 63)), 0
     while not letter_at(beam, state, slot, qubit):
@@ -105,7 +105,7 @@ def _apply_gadget(search: Search, state: int, slot: int) -> None:
 
 
 @step
-def _vacate(search: Search) -> None:
+def _vacate(search: Workspace) -> None:
     window = search.window
     for word in range(WINDOW_WORDS):
         free = -1
@@ -122,7 +122,7 @@ def _vacate(search: Search) -> None:
 
 
 @step
-def _admit(search: Search, graph: Graph | None, slot: int) -> bool:
+def _admit(search: Workspace, graph: Graph | None, slot: int) -> bool:
     """Put the next gadget in a free slot, and say whether some state may apply it at once."""
     beam, window, counters = search.beam, search.window, search.counters
     gadget, word, bit = counters[ADMITTED], slot >> 6, 1 << (slot & 63)

@@ -5,13 +5,13 @@ Every pass is a function from one `Circuit` to another, and leaves its input as 
 
 from chemgadget.gadgets.euler import is_rewritable, shorten_runs
 from chemgadget.gadgets.fusion import fuse
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Target
 from chemgadget.synthesis.pairwise.circuit import Circuit, Pass, Rotation
-from chemgadget.synthesis.pairwise.clifford_rules import merge_links, trade_links_for_swaps
+from chemgadget.synthesis.pairwise.clifford_rules import merge_moves, trade_moves_for_swaps
 from chemgadget.synthesis.pairwise.kak import rebuild_blocks
 from chemgadget.synthesis.pairwise.lowering import lower
 from chemgadget.synthesis.pairwise.pairs import synthesise_pairs
@@ -20,7 +20,7 @@ from chemgadget.synthesis.verification import implements
 
 __all__ = ["pairwise"]
 
-# A sweep is repeated only while it removes this share of the links.
+# A sweep is repeated only while it removes this share of the moves.
 WORTH_REPEATING = 0.01
 
 
@@ -42,16 +42,16 @@ def pairwise(sequence: GadgetSequence, allow_permutation: bool = False) -> GateL
 def _exact_circuit(sequence: GadgetSequence, allow_permutation: bool) -> Circuit:
     """Synthesise, and clean up with the passes that at most add angles together."""
     report("Synthesising pairs")
-    circuit = _repeat(merge_links, synthesise_pairs(sequence))
-    return _repeat(trade_links_for_swaps, circuit) if allow_permutation else circuit
+    circuit = _repeat(merge_moves, synthesise_pairs(sequence))
+    return _repeat(trade_moves_for_swaps, circuit) if allow_permutation else circuit
 
 
 def _repeat(clean: Pass, circuit: Circuit) -> Circuit:
     while True:
         report("Cleaning up")
-        links = circuit.count_of(Link)
+        moves = circuit.count_of(Move)
         circuit = clean(circuit)
-        if links - circuit.count_of(Link) <= WORTH_REPEATING * links:
+        if moves - circuit.count_of(Move) <= WORTH_REPEATING * moves:
             return circuit
 
 
@@ -71,4 +71,4 @@ def _numeric_rewrites(
 
 
 def _cost(circuit: Circuit) -> tuple[int, int]:
-    return circuit.count_of(Link), circuit.count_of(Rotation)
+    return circuit.count_of(Move), circuit.count_of(Rotation)

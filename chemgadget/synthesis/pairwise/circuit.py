@@ -1,4 +1,4 @@
-"""The form of circuit that the passes share: links, rotations and one-qubit Cliffords."""
+"""The form of circuit that the passes share: moves, rotations and one-qubit Cliffords."""
 
 from collections.abc import Callable
 from itertools import permutations, product
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from chemgadget.gadgets.angles import Angle
 from chemgadget.gadgets.euler import is_rewritable
-from chemgadget.gadgets.links import Link, handedness
+from chemgadget.gadgets.moves import Move, handedness
 from chemgadget.gadgets.strings import X, Y, Z
 
 
@@ -32,7 +32,7 @@ class Local(NamedTuple):
     clifford: int
 
 
-Operation = Link | Rotation | Local
+Operation = Move | Rotation | Local
 
 
 class Circuit(NamedTuple):
@@ -83,7 +83,3 @@ def _turns_about(axis: int) -> list[int]:
 THEN = [[_product(first, second) for second in CLIFFORDS] for first in CLIFFORDS]
 INVERSE = [products.index(IDENTITY) for products in THEN]
 TURNS = {axis: _turns_about(axis) for axis in (X, Z, Y)}  # By letter and by quarter turns.
-
-
-def negated(angle: Angle) -> Angle:
-    return Angle(-angle.constant, {name: -value for name, value in angle.coefficients.items()})

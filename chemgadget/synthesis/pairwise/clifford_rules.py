@@ -1,29 +1,29 @@
 """Shrink two CX that only one-qubit Cliffords separate.
 
-As links, the two have the same letter at both ends, at one or at neither. They make no link, one
-link, or one link and a swap.
+As moves, the two have the same letter at both ends, at one or at neither. They make no move, one
+move, or one move and a swap.
 """
 
-from chemgadget.gadgets.links import Link, handedness
+from chemgadget.gadgets.moves import Move, handedness
 from chemgadget.synthesis.pairwise.cancellation import cancel
 from chemgadget.synthesis.pairwise.circuit import INVERSE, TURNS, Circuit, clifford_with
 from chemgadget.synthesis.pairwise.sweep import Sweep
 
 
-def merge_links(circuit: Circuit) -> Circuit:
-    """Make one link of two that agree at one end."""
+def merge_moves(circuit: Circuit) -> Circuit:
+    """Make one move of two that agree at one end."""
     return cancel(circuit, _merge)
 
 
-def trade_links_for_swaps(circuit: Circuit) -> Circuit:
-    """Also make one link of two that agree at neither end. This changes the permutation."""
+def trade_moves_for_swaps(circuit: Circuit) -> Circuit:
+    """Also make one move of two that agree at neither end. This changes the permutation."""
     return cancel(circuit, _merge, _trade)
 
 
-def _merge(sweep: Sweep, link: Link, place: int, earlier: Link) -> bool:
-    if link.first_letter == earlier.first_letter:
-        link, earlier = link.flipped(), earlier.flipped()
-    wire, letter, control, axis = link
+def _merge(sweep: Sweep, move: Move, place: int, earlier: Move) -> bool:
+    if move.first_letter == earlier.first_letter:
+        move, earlier = move.flipped(), earlier.flipped()
+    wire, letter, control, axis = move
     if axis != earlier.second_letter or letter == earlier.first_letter:
         return False
     if not sweep.is_clear(place, control, axis):
@@ -33,27 +33,27 @@ def _merge(sweep: Sweep, link: Link, place: int, earlier: Link) -> bool:
         return False
     # The two letters multiply to +-i times the third, and a controlled i is a quarter turn.
     sweep.frame.hold(control, TURNS[axis][handedness(letter, earlier.first_letter)])
-    merged = Link(wire, letter ^ earlier.first_letter, control, axis)
+    merged = Move(wire, letter ^ earlier.first_letter, control, axis)
     if meet_here:
         sweep.remove(place)
-        sweep.add_link(merged)
+        sweep.add_move(merged)
     else:
-        sweep.put_link(place, merged)
+        sweep.put_move(place, merged)
     return True
 
 
-def _trade(sweep: Sweep, link: Link, place: int, earlier: Link) -> bool:
-    """CX(a, b); CX(b, a) = CX(b, a); SWAP, in whatever bases the two links have."""
-    if link.first_letter == earlier.first_letter or link.second_letter == earlier.second_letter:
+def _trade(sweep: Sweep, move: Move, place: int, earlier: Move) -> bool:
+    """CX(a, b); CX(b, a) = CX(b, a); SWAP, in whatever bases the two moves have."""
+    if move.first_letter == earlier.first_letter or move.second_letter == earlier.second_letter:
         return False
     if not sweep.is_last(place, earlier):
         return False
     exchange = clifford_with(
-        {link.second_letter: earlier.first_letter, earlier.second_letter: link.first_letter}
+        {move.second_letter: earlier.first_letter, earlier.second_letter: move.first_letter}
     )
     sweep.remove(place)
-    sweep.frame.hold_swap(link.first, link.second)
-    sweep.frame.hold(link.first, exchange)
-    sweep.frame.hold(link.second, INVERSE[exchange])
-    sweep.add_link(link)
+    sweep.frame.hold_swap(move.first, move.second)
+    sweep.frame.hold(move.first, exchange)
+    sweep.frame.hold(move.second, INVERSE[exchange])
+    sweep.add_move(move)
     return True

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from chemgadget.gadgets.angles import quarter_turns
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.angles import quarter_turns, scaled
+from chemgadget.gadgets.moves import Move
 from chemgadget.synthesis.pairwise.circuit import (
     CLIFFORDS,
     IDENTITY,
@@ -13,40 +13,39 @@ from chemgadget.synthesis.pairwise.circuit import (
     Local,
     Operation,
     Rotation,
-    negated,
 )
 
 
 class Frame:
-    """Reads a circuit as links and rotations only, and holds back everything else."""
+    """Reads a circuit as moves and rotations only, and holds back everything else."""
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._wires = list(range(circuit.qubits))  # Where each of the circuit's wires now runs.
         self.held = [IDENTITY] * circuit.qubits
 
-    def __iter__(self) -> Iterator[Link | Rotation]:
-        """Each link and rotation, as it looks before all that is held back."""
+    def __iter__(self) -> Iterator[Move | Rotation]:
+        """Each move and rotation, as it looks before all that is held back."""
         wires, held = self._wires, self.held
         for operation in self._circuit.operations:
             wire = wires[operation[0]]
-            if isinstance(operation, Link):
+            if isinstance(operation, Move):
                 other = wires[operation.second]
                 here = CLIFFORDS[held[wire]][operation.first_letter]
                 there = CLIFFORDS[held[other]][operation.second_letter]
-                # A minus sign at one end of a link is a Pauli gate at the other.
+                # A minus sign at one end of a move is a Pauli gate at the other.
                 if here < 0:
                     self.hold(other, TURNS[abs(there)][2])
                 if there < 0:
                     self.hold(wire, TURNS[abs(here)][2])
-                yield Link(wire, abs(here), other, abs(there))
+                yield Move(wire, abs(here), other, abs(there))
             elif isinstance(operation, Local):
                 held[wire] = THEN[held[wire]][operation.clifford]
             elif (turns := quarter_turns(operation.angle)) is not None:
                 held[wire] = THEN[held[wire]][TURNS[operation.letter][turns]]
             else:
                 letter, angle = CLIFFORDS[held[wire]][operation.letter], operation.angle
-                yield Rotation(wire, abs(letter), angle if letter > 0 else negated(angle))
+                yield Rotation(wire, abs(letter), angle if letter > 0 else scaled(angle, -1))
 
     def hold(self, wire: int, clifford: int) -> None:
         """Hold back a Clifford that comes before those already held."""

@@ -1,4 +1,4 @@
-"""Rebuild numeric two-qubit blocks from their KAK decomposition, where that saves a link."""
+"""Rebuild numeric two-qubit blocks from their KAK decomposition, where that saves a move."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,10 +7,10 @@ import numpy as np
 
 from chemgadget.gadgets.angles import Angle
 from chemgadget.gadgets.euler import PAULI_MATRICES, rotation_matrix, tidied
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.strings import X, Y
 from chemgadget.synthesis.pairwise.circuit import Circuit, Operation, Rotation
-from chemgadget.synthesis.pairwise.clifford_rules import merge_links
+from chemgadget.synthesis.pairwise.clifford_rules import merge_moves
 from chemgadget.synthesis.pairwise.frame import Frame
 from chemgadget.synthesis.pairwise.squashing import euler_rotations, replaced
 
@@ -25,21 +25,21 @@ _PAULIS = [
 
 
 def rebuild_blocks(circuit: Circuit) -> Circuit:
-    """Bring blocks to at most three links. Symbolic and tiny angles end a block."""
+    """Bring blocks to at most three moves. Symbolic and tiny angles end a block."""
     frame = Frame(circuit)
     operations = list(frame)
     replacements: dict[int, Sequence[Operation]] = {}
     for block in _blocks(operations):
-        links = len(block.links)
-        if links < 3 or not block.rotations:
+        moves = len(block.moves)
+        if moves < 3 or not block.rotations:
             continue
-        places = sorted(block.links + block.rotations)
+        places = sorted(block.moves + block.rotations)
         unitary = _unitary((operations[place] for place in places), block.wires)
-        if links == 3 and _needs_three_links(unitary):
+        if moves == 3 and _needs_three_moves(unitary):
             continue
         rebuilt = _from_kak(unitary, block.wires, circuit.qubits)
-        if rebuilt and rebuilt.count_of(Link) < links:
-            replacements |= dict.fromkeys(places, ()) | {block.links[-1]: rebuilt.operations}
+        if rebuilt and rebuilt.count_of(Move) < moves:
+            replacements |= dict.fromkeys(places, ()) | {block.moves[-1]: rebuilt.operations}
     return frame.after(replaced(operations, replacements)) if replacements else circuit
 
 
@@ -49,10 +49,10 @@ class _Block:
 
     wires: tuple[int, ...]
     rotations: list[int]
-    links: list[int] = field(default_factory=list)
+    moves: list[int] = field(default_factory=list)
 
 
-def _blocks(operations: Sequence[Link | Rotation]) -> Iterator[_Block]:
+def _blocks(operations: Sequence[Move | Rotation]) -> Iterator[_Block]:
     blocks: dict[int, _Block] = {}  # The open ones, by wire.
     loose: dict[int, list[int]] = {}  # Rotations that wait for a block, by wire.
     for place, operation in enumerate(operations):
@@ -60,24 +60,24 @@ def _blocks(operations: Sequence[Link | Rotation]) -> Iterator[_Block]:
         block = blocks.get(wires[0])
         if isinstance(operation, Rotation) and operation.is_rewritable:
             (block.rotations if block else loose.setdefault(wires[0], [])).append(place)
-        elif isinstance(operation, Link) and block and wires[1] in block.wires:
-            block.links.append(place)
+        elif isinstance(operation, Move) and block and wires[1] in block.wires:
+            block.moves.append(place)
         else:
             for wire in wires:
                 if ended := blocks.get(wire):
                     del blocks[ended.wires[0]], blocks[ended.wires[1]]
                     yield ended
             leading = [rotation for wire in wires for rotation in loose.pop(wire, ())]
-            if isinstance(operation, Link):
+            if isinstance(operation, Move):
                 blocks[wires[0]] = blocks[wires[1]] = _Block(wires, leading, [place])
     yield from (block for wire, block in blocks.items() if wire == block.wires[0])
 
 
-def _unitary(operations: Iterable[Link | Rotation], wires: tuple[int, ...]) -> np.ndarray:
+def _unitary(operations: Iterable[Move | Rotation], wires: tuple[int, ...]) -> np.ndarray:
     paulis = dict(zip(wires, _PAULIS, strict=True))
     unitary = _ONE.astype(complex)
     for gate in operations:
-        if isinstance(gate, Link):
+        if isinstance(gate, Move):
             here, there = (
                 paulis[gate.first][gate.first_letter],
                 paulis[gate.second][gate.second_letter],
@@ -89,7 +89,7 @@ def _unitary(operations: Iterable[Link | Rotation], wires: tuple[int, ...]) -> n
     return unitary
 
 
-def _needs_three_links(unitary: np.ndarray) -> bool:
+def _needs_three_moves(unitary: np.ndarray) -> bool:
     """Two are enough exactly when this invariant is real. It saves importing Cirq to find out."""
     flip = _PAULIS[0][Y] @ _PAULIS[1][Y]
     invariant = np.trace(unitary @ flip @ unitary.T @ flip) / np.sqrt(np.linalg.det(unitary))
@@ -113,13 +113,13 @@ def _from_kak(unitary: np.ndarray, wires: tuple[int, ...], qubits: int) -> Circu
     overlap = np.vdot(rebuilt, unitary)
     if not np.abs(rebuilt * overlap / abs(overlap) - unitary).max() <= LARGEST_ERROR:
         return None
-    return merge_links(Circuit([*operations], tuple(range(qubits))))
+    return merge_moves(Circuit([*operations], tuple(range(qubits))))
 
 
-def _interaction(first: int, second: int, xx: float, yy: float, zz: float) -> list[Link | Rotation]:
-    """Gadgets on XX, YY and ZZ. The Clifford rules then take one link or more off these four."""
-    outer = Link(first, Y, second, X)  # It makes the three strings XI, IY and -XY.
-    inner = Link(first, X, second, X)  # It makes XY into IY.
+def _interaction(first: int, second: int, xx: float, yy: float, zz: float) -> list[Move | Rotation]:
+    """Gadgets on XX, YY and ZZ. The Clifford rules then take one move or more off these four."""
+    outer = Move(first, Y, second, X)  # It makes the three strings XI, IY and -XY.
+    inner = Move(first, X, second, X)  # It makes XY into IY.
     return [
         outer,
         Rotation(first, X, Angle(xx, {})),

@@ -1,11 +1,11 @@
-"""From links to CX and CZ, with a change of basis only where the next gate needs one."""
+"""From moves to CX and CZ, with a change of basis only where the next gate needs one."""
 
 from collections.abc import Sequence
 
 from chemgadget.gadgets.angles import Angles
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.strings import X, Y, Z
-from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, Row
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
 from chemgadget.synthesis.pairwise.circuit import (
     IDENTITY,
     INVERSE,
@@ -32,7 +32,7 @@ _INTO_Z = {X: Gate.H, Y: Gate.SQRT_X}
 def lower(circuit: Circuit, parameters: Sequence[str] = ()) -> GateList:
     """The same circuit as a gate list, whose parameters start with `parameters`."""
     frame = Frame(circuit)
-    rows: list[Row] = []
+    rows: list[GateRow] = []
     angles = []
 
     def into_z(wire: int, letter: int) -> int:
@@ -42,7 +42,7 @@ def lower(circuit: Circuit, parameters: Sequence[str] = ()) -> GateList:
         return Z
 
     for operation in frame:
-        if not isinstance(operation, Link):
+        if not isinstance(operation, Move):
             rows.append((Gate.RX + operation.letter - 1, operation.qubit, NO_QUBIT))
             angles.append(operation.angle)
             continue

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chemgadget.gadgets.links import Link, Overlap, fold, halving, separate, strip
+from chemgadget.gadgets.moves import Move, Overlap, fold, halving, separate, strip
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.gadgets.strings import count_bits
 from chemgadget.synthesis.pairwise.circuit import Circuit, Operation, Rotation
@@ -24,11 +24,11 @@ def synthesise_pairs(sequence: GadgetSequence) -> Circuit:
     angles = iter(sequence.angles)
     operations: list[Operation] = []
     trees = Trees()
-    core: list[Link] = []
+    core: list[Move] = []
     for first, second, expiries in _pairs(sequence):
         overlap = Overlap.of(first, second)
         operations += reversed(trees.prune(first, second))
-        old = len(trees.links)
+        old = len(trees.moves)
         roots = Overlap(
             trees.grow(overlap.common, expiries, max(ROOTS_PER_CLASH * len(overlap.clashes), 1)),
             trees.grow(overlap.first_only, expiries),
@@ -36,10 +36,10 @@ def synthesise_pairs(sequence: GadgetSequence) -> Circuit:
             overlap.clashes,
         )
         core, axes = _core(first, second, roots, core)
-        operations += trees.links[old:] + core
+        operations += trees.moves[old:] + core
         operations += [Rotation(qubit, letter, next(angles)) for qubit, letter in axes]
         operations += reversed(core)
-    operations += reversed(trees.links)
+    operations += reversed(trees.moves)
     return Circuit(operations, tuple(range(sequence.qubits)))
 
 
@@ -79,18 +79,18 @@ def _pair_starts(sequence: GadgetSequence) -> np.ndarray:
 
 
 def _core(
-    first: String, second: String, roots: Overlap, previous: list[Link]
-) -> tuple[list[Link], list[tuple[int, int]]]:
-    """The links that finish what the trees began, and the qubit and letter left of each string."""
+    first: String, second: String, roots: Overlap, previous: list[Move]
+) -> tuple[list[Move], list[tuple[int, int]]]:
+    """The moves that finish what the trees began, and the qubit and letter left of each string."""
     common, first_only, second_only, clashes = roots
-    links = [strip(*step, first, second) for step in _matching(common, clashes, previous)]
+    moves = [strip(*step, first, second) for step in _matching(common, clashes, previous)]
     ones, others = [], []
     for one, another in zip(clashes[::2], clashes[1::2], strict=False):
         # Either qubit may go to either string, and one way may cancel with the previous pair.
         way = separate(another, one, first, second)
         if way in previous or way.flipped() in previous:
             one, another = another, one
-        links.append(separate(one, another, first, second))
+        moves.append(separate(one, another, first, second))
         ones.append(one)
         others.append(another)
     # Both strings keep an odd clash, or else a common root that had no clash to fold into.
@@ -99,21 +99,21 @@ def _core(
     sides = (first, second, ones + first_only), (second, first, others + second_only)
     for string, other, own in sides:
         steps, left = halving(own)
-        links += [fold(*step, string) for step in steps]
+        moves += [fold(*step, string) for step in steps]
         if left and shared and clashes:
-            links.append(Link(left[0], string[left[0]], shared[0], other[shared[0]]))
+            moves.append(Move(left[0], string[left[0]], shared[0], other[shared[0]]))
             left = shared
         elif left and shared:
-            links.append(fold(shared[0], left[0], string))
+            moves.append(fold(shared[0], left[0], string))
         axes += [(qubit, string[qubit]) for qubit in left or shared if string[qubit]]
-    return links, axes
+    return moves, axes
 
 
-def _matching(common: list[int], clashes: list[int], previous: list[Link]) -> list[tuple[int, int]]:
+def _matching(common: list[int], clashes: list[int], previous: list[Move]) -> list[tuple[int, int]]:
     """A clash for each common root: the one it met in the previous pair, or else the least busy."""
     if not clashes:
         return []
-    met = {a: b for link in previous for a, b in (link.wires, link.wires[::-1]) if b in clashes}
+    met = {a: b for move in previous for a, b in (move.wires, move.wires[::-1]) if b in clashes}
     targets = {root: met[root] for root in common if root in met}
     for root in common:
         if root not in targets:

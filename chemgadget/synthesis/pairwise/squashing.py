@@ -6,7 +6,7 @@ import numpy as np
 
 from chemgadget.gadgets.angles import Angle
 from chemgadget.gadgets.euler import euler_angles, one_qubit_unitary, tidied
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.strings import X, Z
 from chemgadget.synthesis.pairwise.circuit import Circuit, Operation, Rotation
 from chemgadget.synthesis.pairwise.frame import Frame
@@ -40,7 +40,7 @@ def replaced(
     return [new for place, old in enumerate(operations) for new in replacements.get(place, [old])]
 
 
-def _runs(operations: Sequence[Link | Rotation]) -> Iterator[dict[int, Rotation]]:
+def _runs(operations: Sequence[Move | Rotation]) -> Iterator[dict[int, Rotation]]:
     """Each run's rotations, by place."""
     runs: dict[int, dict[int, Rotation]] = {}
     for place, operation in enumerate(operations):

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import islice
 
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.synthesis.pairwise.circuit import Circuit, Rotation
 from chemgadget.synthesis.pairwise.frame import Frame
 
 # How many commuting operations to look past. A bound keeps the time linear when all commute.
 REACH = 64
 
-# A rule gets a link, and the place and value of the last link on the same qubits. If it can
+# A rule gets a move, and the place and value of the last move on the same qubits. If it can
 # combine them, it edits the sweep and says so.
-Rule = Callable[["Sweep", Link, int, Link], bool]
+Rule = Callable[["Sweep", Move, int, Move], bool]
 
 
 class Sweep:
@@ -21,42 +21,42 @@ class Sweep:
 
     def __init__(self, circuit: Circuit, *rules: Rule) -> None:
         self.frame = Frame(circuit)
-        self.kept: list[Link | Rotation | None] = []
+        self.kept: list[Move | Rotation | None] = []
         self._rules = rules
         self._letters: list[dict[int, int]] = [{} for _ in range(circuit.qubits)]  # By place.
-        self._links: dict[tuple[int, int], list[int]] = defaultdict(list)  # Places, by qubits.
+        self._moves: dict[tuple[int, int], list[int]] = defaultdict(list)  # Places, by qubits.
 
     def result(self) -> Circuit:
         return self.frame.after([operation for operation in self.kept if operation])
 
-    def add_link(self, link: Link) -> None:
-        if link.first > link.second:
-            link = link.flipped()
-        places = self._links[link.first, link.second]
-        if places and isinstance(earlier := self.kept[places[-1]], Link):
+    def add_move(self, move: Move) -> None:
+        if move.first > move.second:
+            move = move.flipped()
+        places = self._moves[move.first, move.second]
+        if places and isinstance(earlier := self.kept[places[-1]], Move):
             for rule in self._rules:
-                if rule(self, link, places[-1], earlier):
+                if rule(self, move, places[-1], earlier):
                     return
         places.append(len(self.kept))
         self.kept.append(None)
-        self.put_link(places[-1], link)
+        self.put_move(places[-1], move)
 
-    def put_link(self, place: int, link: Link) -> None:
+    def put_move(self, place: int, move: Move) -> None:
         """Fill a place that belongs to these two qubits."""
-        self.kept[place] = link if link.first < link.second else link.flipped()
-        self._letters[link.first][place] = link.first_letter
-        self._letters[link.second][place] = link.second_letter
+        self.kept[place] = move if move.first < move.second else move.flipped()
+        self._letters[move.first][place] = move.first_letter
+        self._letters[move.second][place] = move.second_letter
 
     def add_rotation(self, rotation: Rotation) -> None:
         self._letters[rotation.qubit][len(self.kept)] = rotation.letter
         self.kept.append(rotation)
 
     def remove(self, place: int) -> None:
-        """Take out a rotation, or the last link on its qubits."""
+        """Take out a rotation, or the last move on its qubits."""
         operation, self.kept[place] = self.kept[place], None
-        if isinstance(operation, Link):
+        if isinstance(operation, Move):
             del self._letters[operation.first][place], self._letters[operation.second][place]
-            self._links[operation.first, operation.second].pop()
+            self._moves[operation.first, operation.second].pop()
         elif operation:
             del self._letters[operation.qubit][place]
 
@@ -71,8 +71,8 @@ class Sweep:
                 return later == place
         return False
 
-    def is_last(self, place: int, link: Link) -> bool:
-        """Whether the link at `place` commutes with all that follows it."""
-        return self.is_clear(place, link.first, link.first_letter) and self.is_clear(
-            place, link.second, link.second_letter
+    def is_last(self, place: int, move: Move) -> bool:
+        """Whether the move at `place` commutes with all that follows it."""
+        return self.is_clear(place, move.first, move.first_letter) and self.is_clear(
+            place, move.second, move.second_letter
         )

@@ -20,7 +20,7 @@ CONSTANT = ""  # The key of an angle's constant, among its coefficients.
 Terms = Mapping[str, float]
 
 
-class Rotation(NamedTuple):
+class PauliRotation(NamedTuple):
     """`terms` make the angle. Each is a sum whose parts have the total size in `scales`."""
 
     string: Pauli
@@ -29,7 +29,9 @@ class Rotation(NamedTuple):
     undone: bool  # Which of the two circuits it came from.
 
     @classmethod
-    def of(cls, string: Pauli, constant: float, coefficients: Terms, undone: bool) -> "Rotation":
+    def of(
+        cls, string: Pauli, constant: float, coefficients: Terms, undone: bool
+    ) -> "PauliRotation":
         terms = {CONSTANT: constant, **coefficients} if constant else coefficients
         if abs(constant) <= 4 * math.pi:
             return cls(string, terms, terms, undone)
@@ -37,17 +39,17 @@ class Rotation(NamedTuple):
         reduced = math.atan2(math.sin(constant), math.cos(constant))
         return cls(string, {**terms, CONSTANT: reduced}, terms, undone)
 
-    def about(self, string: Pauli, sign: int) -> "Rotation":
+    def about(self, string: Pauli, sign: int) -> "PauliRotation":
         """The same angle, times `sign`, about another string."""
         terms = self.terms if sign == 1 else {name: -value for name, value in self.terms.items()}
-        return Rotation(string, terms, self.scales, self.undone)
+        return PauliRotation(string, terms, self.scales, self.undone)
 
-    def plus(self, other: "Rotation", sign: int) -> "Rotation":
+    def plus(self, other: "PauliRotation", sign: int) -> "PauliRotation":
         terms, scales = dict(self.terms), dict(self.scales)
         for name, value in other.terms.items():
             terms[name] = terms.get(name, 0.0) + sign * value
             scales[name] = abs(scales.get(name, 0.0)) + abs(other.scales[name])
-        return Rotation(self.string, terms, scales, self.undone)
+        return PauliRotation(self.string, terms, scales, self.undone)
 
     def quarter_turns(self, slack: Terms) -> int | None:
         """The angle in quarter turns, if it is fixed and whole to within rounding and `slack`."""
@@ -61,7 +63,7 @@ class Rotation(NamedTuple):
                 return None
         return turns
 
-    def swallows(self, other: "Rotation") -> bool:
+    def swallows(self, other: "PauliRotation") -> bool:
         """Whether adding the two loses a term of `other` in rounding."""
         return any(
             abs(value) <= tolerance(abs(self.scales.get(name, 0.0)))

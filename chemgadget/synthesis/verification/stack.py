@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from chemgadget.synthesis.verification.paulis import IDENTITY, Clifford, Pauli, Span
-from chemgadget.synthesis.verification.rotations import Rotation, Terms
+from chemgadget.synthesis.verification.rotations import PauliRotation, Terms
 
 # This many rotations at the top are searched one by one, and the rest through their span.
 NEAR = 32
@@ -16,7 +16,7 @@ class RotationStack:
     """A product of rotations, then a Clifford that holds those of whole quarter turns."""
 
     def __init__(self, qubits: int) -> None:
-        self.rotations: list[Rotation | None] = []  # None fills a gap, and is never last.
+        self.rotations: list[PauliRotation | None] = []  # None fills a gap, and is never last.
         self.clifford = Clifford(qubits)
         self._places: dict[Hashable, dict[int, Pauli]] = defaultdict(dict)  # By family.
         # Where one circuit's own angles have vanished in a sum, the other may hold the rounding.
@@ -27,7 +27,7 @@ class RotationStack:
         """Whether to stop early, with something left."""
         return False
 
-    def push(self, rotation: Rotation) -> None:
+    def push(self, rotation: PauliRotation) -> None:
         """Multiply by a rotation that comes after the stack and its Clifford."""
         string, sign = self.clifford.pull(rotation.string)
         new = rotation if string is rotation.string else rotation.about(string, sign)
@@ -45,14 +45,14 @@ class RotationStack:
         else:
             self._settle(self._append(new), new, string, 1)
 
-    def _merge(self, place: int, new: Rotation, sign: int) -> None:
+    def _merge(self, place: int, new: PauliRotation, sign: int) -> None:
         old = self._at(place)
         merged = old.plus(new, sign)
         vanished = self._settle(place, merged, new.string, sign)
         if old.undone == new.undone and (vanished or old.swallows(new) or new.swallows(old)):
             self._loosen(merged)
 
-    def _settle(self, place: int, rotation: Rotation, axis: Pauli, sign: int) -> bool:
+    def _settle(self, place: int, rotation: PauliRotation, axis: Pauli, sign: int) -> bool:
         """Store a rotation, or absorb it if it is Clifford, and say whether it was.
 
         It acts like one about `sign` times `axis`, which commutes with all above it.
@@ -65,10 +65,10 @@ class RotationStack:
             self.clifford.prepend(axis, sign * turns)
         return turns is not None
 
-    def _quarter_turns(self, rotation: Rotation) -> int | None:
+    def _quarter_turns(self, rotation: PauliRotation) -> int | None:
         return rotation.quarter_turns(self._slack.get(self._family(rotation.string), _NO_SLACK))
 
-    def _loosen(self, rotation: Rotation) -> None:
+    def _loosen(self, rotation: PauliRotation) -> None:
         slack = self._slack.setdefault(self._family(rotation.string), {})
         for name, scale in rotation.scales.items():
             slack[name] = max(slack.get(name, 0.0), abs(scale))
@@ -108,12 +108,12 @@ class RotationStack:
         self._spanned = range(min(floor, done.start), top)
         return self._span.last_anticommuting(string)
 
-    def _at(self, place: int) -> Rotation:
+    def _at(self, place: int) -> PauliRotation:
         rotation = self.rotations[place]
         assert rotation is not None
         return rotation
 
-    def _append(self, new: Rotation) -> int:
+    def _append(self, new: PauliRotation) -> int:
         place = len(self.rotations)
         self.rotations.append(new)
         self._places[self._family(new.string)][place] = new.string
@@ -138,5 +138,5 @@ class RotationStack:
         """The sign with which two strings of one family act alike at `place`, or 0."""
         return 1
 
-    def _may_merge(self, old: Rotation, new: Rotation, sign: int) -> bool:
+    def _may_merge(self, old: PauliRotation, new: PauliRotation, sign: int) -> bool:
         return True

@@ -1,7 +1,7 @@
 """A stack of rotations that acts on |0...0> only."""
 
 from chemgadget.synthesis.verification.paulis import Pauli
-from chemgadget.synthesis.verification.rotations import Rotation
+from chemgadget.synthesis.verification.rotations import PauliRotation
 from chemgadget.synthesis.verification.stack import RotationStack
 
 
@@ -15,7 +15,7 @@ class StateStack(RotationStack):
         super().__init__(qubits)
         self._basis: dict[int, int] = {}  # Of the X parts, by the place where each first appears.
 
-    def _append(self, new: Rotation) -> int:
+    def _append(self, new: PauliRotation) -> int:
         place = super()._append(new)
         self._extend_basis(place)
         return place

@@ -10,11 +10,11 @@ from typing import Self
 
 import numpy as np
 
-from chemgadget.chemistry.ansatz import Ansatz
-from chemgadget.chemistry.excitations import Excitation
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.excitations import Excitation
 from chemgadget.vqe.evaluator.curvature import curvatures, excitation_gaps
 from chemgadget.vqe.evaluator.hamiltonian import Hamiltonian, applied
-from chemgadget.vqe.evaluator.rotations import Rotations, rotate, unwind
+from chemgadget.vqe.evaluator.rotations import GivensRotations, rotate, unwind
 from chemgadget.vqe.evaluator.sector import Sector
 
 
@@ -26,7 +26,7 @@ class Evaluator:
     constant: float
     hamiltonian: Hamiltonian
     excitations: tuple[Excitation, ...]
-    rotations: Rotations
+    rotations: GivensRotations
     gaps: np.ndarray
 
     @classmethod
@@ -39,7 +39,7 @@ class Evaluator:
             problem.constant,
             Hamiltonian.of(problem, sector),
             excitations,
-            Rotations.of(sector, encoding, excitations),
+            GivensRotations.of(sector, encoding, excitations),
             excitation_gaps(encoding, excitations),
         )
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chemgadget.chemistry.encoding import Encoding
-from chemgadget.chemistry.excitations import Excitation
+from chemgadget.chemistry.ansatz.excitations import Excitation
+from chemgadget.chemistry.qubits.encoding import Encoding
 
 # In hartree. Across a smaller gap, the coupling to other determinants sets the curvature.
 LEAST_GAP = 0.25

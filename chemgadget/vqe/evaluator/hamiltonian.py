@@ -14,8 +14,8 @@ from chemgadget.jit import kernel, step
 from chemgadget.vqe.evaluator.sector import BLOCKS, Sector, Strings, run_starts
 
 
-class _Links(NamedTuple):
-    """One spin's single moves, in runs by their origin's group and their pair's irrep."""
+class _SingleHops(NamedTuple):
+    """One spin's single transfers, in runs by their origin's group and their pair's irrep."""
 
     starts: np.ndarray
     pairs: np.ndarray  # Numbered within the irrep.
@@ -25,11 +25,11 @@ class _Links(NamedTuple):
 
 
 class Hamiltonian(NamedTuple):
-    """H less its constant. Alpha links are grouped by string, and beta links by block."""
+    """H less its constant. Alpha hops are grouped by string, and beta hops by block."""
 
     weights: tuple[np.ndarray, ...]
-    alpha: _Links
-    beta: _Links
+    alpha: _SingleHops
+    beta: _SingleHops
     row_blocks: np.ndarray
     row_offsets: np.ndarray
     widths: np.ndarray
@@ -48,8 +48,8 @@ class Hamiltonian(NamedTuple):
         widths = np.bincount(beta.blocks, minlength=BLOCKS)
         return cls(
             tuple(weights),
-            _links(alpha, np.arange(len(alpha.masks)), pair_irreps, pair_numbers),
-            _links(beta, beta.blocks, pair_irreps, pair_numbers),
+            _single_hops(alpha, np.arange(len(alpha.masks)), pair_irreps, pair_numbers),
+            _single_hops(beta, beta.blocks, pair_irreps, pair_numbers),
             alpha.blocks,
             alpha.offsets,
             widths,
@@ -113,15 +113,15 @@ def _weights(problem: ElectronicProblem, p: np.ndarray, q: np.ndarray) -> np.nda
     return np.ascontiguousarray((repulsion + absorbed + absorbed.T) / 2)
 
 
-def _links(
+def _single_hops(
     strings: Strings, groups: np.ndarray, pair_irreps: np.ndarray, pair_numbers: np.ndarray
-) -> _Links:
+) -> _SingleHops:
     hops = strings.hops(list(np.ndindex(pair_irreps.shape)))
-    keys = groups[hops.origins] * BLOCKS + pair_irreps.ravel()[hops.moves]
+    keys = groups[hops.origins] * BLOCKS + pair_irreps.ravel()[hops.transfers]
     order = np.argsort(keys, kind="stable")
-    return _Links(
+    return _SingleHops(
         run_starts(keys[order], max(len(groups), BLOCKS)),
-        pair_numbers.ravel()[hops.moves[order]].astype(np.uint32),
+        pair_numbers.ravel()[hops.transfers[order]].astype(np.uint32),
         strings.offsets[hops.origins[order]],
         strings.offsets[hops.targets[order]],
         hops.signs[order],

@@ -1,7 +1,7 @@
-"""Excitations as plane rotations: exp(angle (T - T+)) turns each pair of determinants that T joins.
+"""Excitations as Givens rotations: exp(angle (T - T+)) turns each pair of determinants T joins.
 
-T is an alpha move times a beta move, so its pairs are all combinations of the two moves' hops
-within a block. Only the hops are stored.
+T is an alpha transfer times a beta transfer, so its pairs are all combinations of their hops within
+a block. Only the hops are stored.
 """
 
 from collections.abc import Sequence
@@ -10,14 +10,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from chemgadget.chemistry.encoding import Encoding
-from chemgadget.chemistry.excitations import Excitation
+from chemgadget.chemistry.ansatz.excitations import Excitation
+from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.jit import kernel, step
-from chemgadget.vqe.evaluator.sector import BLOCKS, Move, Sector, Strings, run_starts
+from chemgadget.vqe.evaluator.sector import BLOCKS, Sector, Strings, Transfer, run_starts
 
 
 class _Table(NamedTuple):
-    """One spin's hops between offsets, in runs by move and block."""
+    """One spin's hops between offsets, in runs by transfer and block."""
 
     starts: np.ndarray
     origins: np.ndarray
@@ -25,32 +25,34 @@ class _Table(NamedTuple):
     signs: np.ndarray
 
 
-class Rotations(NamedTuple):
-    """Excitation k is `signs[k]` times the alpha and beta moves that `moves[k]` numbers."""
+class GivensRotations(NamedTuple):
+    """Excitation k is `signs[k]` times the alpha and beta transfers that `transfers[k]` numbers."""
 
     alpha: _Table
     beta: _Table
-    moves: np.ndarray
+    transfers: np.ndarray
     signs: np.ndarray
 
     @classmethod
     def of(cls, sector: Sector, encoding: Encoding, excitations: Sequence[Excitation]) -> Self:
-        alpha: dict[Move, int] = {}
-        beta: dict[Move, int] = {}
-        moves, signs = [], []
+        alpha: dict[Transfer, int] = {}
+        beta: dict[Transfer, int] = {}
+        transfers, signs = [], []
         for excitation in excitations:
             first, second, sign = _split_by_spin(encoding, excitation)
-            moves.append((alpha.setdefault(first, len(alpha)), beta.setdefault(second, len(beta))))
+            transfers.append(
+                (alpha.setdefault(first, len(alpha)), beta.setdefault(second, len(beta)))
+            )
             signs.append(sign)
         tables = _table(sector.alpha, list(alpha)), _table(sector.beta, list(beta))
-        return cls(*tables, np.array(moves, np.int64).reshape(-1, 2), np.array(signs, float))
+        return cls(*tables, np.array(transfers, np.int64).reshape(-1, 2), np.array(signs, float))
 
     def chosen(self, indices: np.ndarray) -> Self:
-        return self._replace(moves=self.moves[indices], signs=self.signs[indices])
+        return self._replace(transfers=self.transfers[indices], signs=self.signs[indices])
 
 
 @kernel
-def rotate(rotations: Rotations, angles: np.ndarray, state: np.ndarray) -> None:
+def rotate(rotations: GivensRotations, angles: np.ndarray, state: np.ndarray) -> None:
     """Apply the excitations to `state` in place, first to last."""
     for k in range(len(angles)):
         _turn(rotations, k, angles[k], state, None)
@@ -58,7 +60,7 @@ def rotate(rotations: Rotations, angles: np.ndarray, state: np.ndarray) -> None:
 
 @kernel
 def unwind(
-    rotations: Rotations, angles: np.ndarray, state: np.ndarray, adjoint: np.ndarray
+    rotations: GivensRotations, angles: np.ndarray, state: np.ndarray, adjoint: np.ndarray
 ) -> np.ndarray:
     """The energy's derivative by each angle, from the final state and its product with H.
 
@@ -72,14 +74,14 @@ def unwind(
 
 @step
 def _turn(
-    rotations: Rotations, k: int, angle: float, state: np.ndarray, adjoint: np.ndarray | None
+    rotations: GivensRotations, k: int, angle: float, state: np.ndarray, adjoint: np.ndarray | None
 ) -> float:
     """Rotate `state`. Given an adjoint, rotate it too and return <adjoint| T - T+ |state>."""
     alpha, beta = rotations.alpha, rotations.beta
     cosine, sine, overlap = np.cos(angle), np.sin(angle) * rotations.signs[k], 0.0
     for block in range(BLOCKS):
-        rows = rotations.moves[k, 0] * BLOCKS + block
-        columns = rotations.moves[k, 1] * BLOCKS + block
+        rows = rotations.transfers[k, 0] * BLOCKS + block
+        columns = rotations.transfers[k, 1] * BLOCKS + block
         for i in range(alpha.starts[rows], alpha.starts[rows + 1]):
             for j in range(beta.starts[columns], beta.starts[columns + 1]):
                 origin = alpha.origins[i] + beta.origins[j]
@@ -100,15 +102,15 @@ def _mix(state: np.ndarray, origin: int, target: int, cosine: float, sine: float
     state[target] = sine * first + cosine * second
 
 
-def _split_by_spin(encoding: Encoding, excitation: Excitation) -> tuple[Move, Move, int]:
-    """T's alpha move, its beta move, and the sign of pulling them apart."""
+def _split_by_spin(encoding: Encoding, excitation: Excitation) -> tuple[Transfer, Transfer, int]:
+    """T's alpha transfer, its beta transfer, and the sign of pulling them apart."""
     places = [encoding.places[mode] for mode in excitation.sources + excitation.targets[::-1]]
     swaps = sum(first > second for (first, _), (second, _) in combinations(places, 2))
     alpha, beta = (tuple(orbital for spin, orbital in places if spin == own) for own in (0, 1))
     return alpha, beta, (-1) ** swaps
 
 
-def _table(strings: Strings, moves: Sequence[Move]) -> _Table:
-    hops = strings.hops(moves)
-    starts = run_starts(hops.moves * BLOCKS + strings.blocks[hops.origins], len(moves))
+def _table(strings: Strings, transfers: Sequence[Transfer]) -> _Table:
+    hops = strings.hops(transfers)
+    starts = run_starts(hops.transfers * BLOCKS + strings.blocks[hops.origins], len(transfers))
     return _Table(starts, strings.offsets[hops.origins], strings.offsets[hops.targets], hops.signs)

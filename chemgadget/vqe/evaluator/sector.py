@@ -24,17 +24,17 @@ MAX_ORBITALS = 63  # A string is one signed integer.
 MAX_STRINGS = 100_000
 MAX_DETERMINANTS = 4_000_000
 
-# How many (move, string) pairs are tried at once, to bound the memory.
+# How many (transfer, string) pairs are tried at once, to bound the memory.
 _BATCH = 1 << 22
 
 # Ladder operators on one spin's orbitals, first to last: annihilations, then as many creations.
-Move = tuple[int, ...]
+Transfer = tuple[int, ...]
 
 
 class Hops(NamedTuple):
-    """Move number `moves[k]` takes string `origins[k]` to `signs[k]` times string `targets[k]`."""
+    """`transfers[k]` takes string `origins[k]` to `signs[k]` times string `targets[k]`."""
 
-    moves: np.ndarray
+    transfers: np.ndarray
     origins: np.ndarray
     targets: np.ndarray
     signs: np.ndarray
@@ -47,15 +47,15 @@ class Strings(NamedTuple):
     blocks: np.ndarray
     offsets: np.ndarray
 
-    def hops(self, moves: Sequence[Move]) -> Hops:
-        """All that these moves do, sorted by move and then by origin."""
-        rules = np.array([_rule(move) for move in moves], np.int64).reshape(-1, 5)
+    def hops(self, transfers: Sequence[Transfer]) -> Hops:
+        """All that these transfers do, sorted by transfer and then by origin."""
+        rules = np.array([_rule(transfer) for transfer in transfers], np.int64).reshape(-1, 5)
         watched, required, flipped, crossed, swaps = rules.T
         batch = _BATCH // len(self.masks)
         applies = [
             np.argwhere(self.masks & watched[k : k + batch, None] == required[k : k + batch, None])
             + np.array([k, 0])
-            for k in range(0, max(len(moves), 1), batch)
+            for k in range(0, max(len(transfers), 1), batch)
         ]
         numbers, origins = np.concatenate(applies).T
         masks, order = self.masks[origins], np.argsort(self.masks)
@@ -124,19 +124,19 @@ def _sorted_strings(irreps: np.ndarray, filled: int) -> tuple[np.ndarray, np.nda
     return (1 << occupied).sum(axis=1)[order], blocks[order]
 
 
-def _rule(move: Move) -> tuple[int, int, int, int, int]:
-    """The bits that a move looks at, their values, those it flips, and its sign.
+def _rule(transfer: Transfer) -> tuple[int, int, int, int, int]:
+    """The bits that a transfer looks at, their values, those it flips, and its sign.
 
     The sign is the parity of the string's `crossed` bits, plus `swaps`.
     """
     watched = flipped = crossed = swaps = 0
-    for orbital in move:
+    for orbital in transfer:
         bit = 1 << orbital
         swaps += (flipped & (bit - 1)).bit_count()
         watched |= bit
         flipped ^= bit
         crossed ^= bit - 1
-    required = sum(1 << orbital for orbital in move[: len(move) // 2])
+    required = sum(1 << orbital for orbital in transfer[: len(transfer) // 2])
     return watched, required, flipped, crossed, swaps
 
 

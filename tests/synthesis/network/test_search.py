@@ -89,7 +89,7 @@ def test_an_interrupt_stops_every_search(monkeypatch):
         if fraction:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(search.Run, "stretches", endless)
+    monkeypatch.setattr(search.BeamSearch, "stretches", endless)
     before = threading.active_count()
     with listening(interrupt), pytest.raises(KeyboardInterrupt):
         optimise(heisenberg_chain(3))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from chemgadget import GadgetSequence
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.synthesis.isolated import isolated_count
 from chemgadget.synthesis.job import Target
 from chemgadget.synthesis.pairwise import pairwise
@@ -42,7 +42,7 @@ def test_a_pair_costs_what_the_paper_says():
         clashes = sum("I" != a != b != "I" for a, b in columns)
         stays = common > 0 and clashes == 0  # There is no clash to fold the last one into.
         cost = 2 * (weights - common - clashes // 2 - 2 + stays)
-        assert synthesise_pairs(symbolic(*labels)).count_of(Link) == cost
+        assert synthesise_pairs(symbolic(*labels)).count_of(Move) == cost
 
 
 def test_trees_are_balanced():

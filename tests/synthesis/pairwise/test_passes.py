@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from chemgadget.gadgets.angles import Angle
-from chemgadget.gadgets.links import Link
+from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.strings import LETTERS, X, Y, Z
 from chemgadget.synthesis.pairwise.cancellation import cancel
 from chemgadget.synthesis.pairwise.circuit import Circuit, Rotation
-from chemgadget.synthesis.pairwise.clifford_rules import merge_links, trade_links_for_swaps
+from chemgadget.synthesis.pairwise.clifford_rules import merge_moves, trade_moves_for_swaps
 from chemgadget.synthesis.pairwise.kak import rebuild_blocks
 from chemgadget.synthesis.pairwise.lowering import lower
 from chemgadget.synthesis.pairwise.squashing import squash
@@ -23,7 +23,7 @@ def turn(qubit, letter, angle):
 
 
 def cx(control, target):
-    return Link(control, Z, target, X)
+    return Move(control, Z, target, X)
 
 
 def dense(operations):
@@ -32,7 +32,7 @@ def dense(operations):
 
     one = unitary = np.eye(2**QUBITS)
     for gate in operations:
-        if isinstance(gate, Link):
+        if isinstance(gate, Move):
             control, target = pauli_matrix(label(*gate[:2])), pauli_matrix(label(*gate[2:]))
             matrix = (one + control) / 2 + (one - control) / 2 @ target
         else:
@@ -48,14 +48,14 @@ def cleaned(clean, operations):
     gates = lower(clean(circuit))
     assert circuit.operations == operations
     assert equal_up_to_phase(gates_unitary(gates, {"theta": THETA}), dense(operations), 1e-12)
-    assert clean is trade_links_for_swaps or not gates.permutes
+    assert clean is trade_moves_for_swaps or not gates.permutes
     return gates.two_qubit_gates, len(gates.angles)
 
 
 @pytest.mark.parametrize(
-    "clean", [cancel, merge_links, trade_links_for_swaps, squash, rebuild_blocks]
+    "clean", [cancel, merge_moves, trade_moves_for_swaps, squash, rebuild_blocks]
 )
-def test_every_pass_keeps_the_unitary_and_adds_no_link(clean):
+def test_every_pass_keeps_the_unitary_and_adds_no_move(clean):
     for seed in range(60):
         rng = np.random.default_rng(seed)
         operations = []
@@ -64,10 +64,10 @@ def test_every_pass_keeps_the_unitary_and_adds_no_link(clean):
             here, there = rng.integers(1, 4, 2).tolist()
             angles = [rng.uniform(-3, 3), int(rng.integers(-4, 5)) * np.pi / 4] * 3 + ["theta"]
             if rng.random() < (0.1, 0.4, 0.8)[seed % 3]:
-                operations.append(Link(first, here, second, there))
+                operations.append(Move(first, here, second, there))
             else:
                 operations.append(turn(first, here, angles[rng.integers(7)]))
-        assert cleaned(clean, operations)[0] <= sum(isinstance(gate, Link) for gate in operations)
+        assert cleaned(clean, operations)[0] <= sum(isinstance(gate, Move) for gate in operations)
 
 
 def test_inverses_cancel_through_commuting_gates_only():
@@ -87,8 +87,8 @@ def test_rotations_merge_through_commuting_gates_only():
 def test_two_cx_around_one_qubit_cliffords_shrink(here, there):
     operations = [cx(0, 1), turn(0, here, np.pi / 2), turn(1, there, -np.pi / 2), cx(0, 1)]
     ends_changed = (here != Z) + (there != X)
-    assert cleaned(merge_links, operations) == (ends_changed, 0)
-    assert cleaned(trade_links_for_swaps, operations) == (min(ends_changed, 1), 0)
+    assert cleaned(merge_moves, operations) == (ends_changed, 0)
+    assert cleaned(trade_moves_for_swaps, operations) == (min(ends_changed, 1), 0)
 
 
 def test_a_run_squashes_to_three_rotations():
@@ -103,7 +103,7 @@ def layers(angles):
     return [gate for a in angles for gate in (cx(0, 1), turn(0, X, a), turn(1, Y, 0.9))]
 
 
-def test_kak_brings_a_block_to_three_links():
+def test_kak_brings_a_block_to_three_moves():
     assert cleaned(rebuild_blocks, layers([0.3, 0.5, 0.7, 1.1, 1.3]))[0] == 3
 
 

@@ -1,0 +1,210 @@
+"""A unitary coupled-cluster ansatz: excitations of a reference state, as Pauli gadgets."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from chemgadget.arguments import finite_number, whole_number
+from chemgadget.chemistry.ansatz.excitation_file import read_excitations
+from chemgadget.chemistry.ansatz.excitations import (
+    Excitation,
+    checked,
+    excitation_gadgets,
+    within_limit,
+)
+from chemgadget.chemistry.ansatz.initial_values import initial_values_of, screened
+from chemgadget.chemistry.ansatz.kinds import KINDS
+from chemgadget.chemistry.ansatz.ordering import short_order
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.qubits.encoding import Encoding, QubitKeywords
+from chemgadget.chemistry.qubits.hamiltonian import PauliTerms, pauli_terms
+from chemgadget.choices import (
+    AnsatzKind,
+    ExcitationOrder,
+    FermionMapping,
+    SpinOrder,
+    Start,
+    words_of,
+)
+from chemgadget.circuits.sources import Gadgets, Source
+from chemgadget.errors import InputError, require_choice
+from chemgadget.files import FilePath
+from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.keywords import takes_keywords
+from chemgadget.progress import report
+from chemgadget.synthesis.job import Target
+
+if TYPE_CHECKING:
+    import cirq
+    from openfermion import QubitOperator
+
+
+class AnsatzKeywords(QubitKeywords, total=False):
+    """The keywords of `build_ansatz`, for functions that pass them on."""
+
+    kind: AnsatzKind
+    excitations: Iterable[Sequence[Any]] | FilePath | None
+    layers: int
+    steps: int
+    screen: float
+    start: Start
+    order: ExcitationOrder | None
+
+
+@takes_keywords()
+def build_ansatz(
+    problem: ElectronicProblem,
+    *,
+    mapping: FermionMapping = "jw",
+    spin_order: SpinOrder = "blocks",
+    symmetry: bool = True,
+    taper: bool = False,
+    kind: AnsatzKind = "uccsd",
+    excitations: Iterable[Sequence[Any]] | FilePath | None = None,
+    layers: int = 1,
+    steps: int = 1,
+    screen: float = 0.0,
+    start: Start = "mp2",
+    order: ExcitationOrder | None = None,
+) -> "Ansatz":
+    """The product of exp(theta (T - T+)) over excitations T, on the Hartree-Fock state.
+
+    Args:
+        problem: What `load_molecule` returned.
+        mapping: "jw", "parity" or "bk".
+        spin_order: "blocks" (all alpha, then all beta) or "interleaved".
+        symmetry: Use the point group, to leave out forbidden excitations and to taper.
+        taper: Remove a qubit for each conserved parity.
+        kind: "uccsd", "uccd", "singlet-uccsd" or "upccgsd".
+        excitations: In place of a kind, a list or file of (sources, targets).
+            A parameter's name and a factor may follow in each.
+        layers: Copies of the list, each with its own parameters: the k of k-UpCCGSD.
+        steps: Trotter steps: copies that share parameters, each with a part of the angle.
+        screen: Leave out the doubles whose MP2 amplitude is smaller than this.
+        start: "mp2", "ccsd" or "zero", for `initial_values`.
+        order: "optimised" reorders the excitations for a shorter circuit, and "given" does not.
+            By default, a list of your own and "upccgsd" are kept, and the rest optimised.
+
+    Returns:
+        The ansatz, for `optimise` or `run_vqe`.
+
+    >>> from chemgadget import load_molecule
+    >>> build_ansatz(load_molecule("LiH"), mapping="parity", taper=True)
+    <Ansatz: 34 excitations, 8 qubits, 34 parameters>
+    """
+    encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
+    require_recipe(kind, layers, steps, screen, start, order)
+    report("Listing the excitations")
+    chosen = within_limit(_listed(encoding, kind, excitations))
+    if screen:
+        chosen = screened(encoding, chosen, screen)
+    chosen = within_limit(chosen, layers * steps)
+    # Generalised excitations that came too early would find no electron to move.
+    if order == "optimised" or (order is None and excitations is None and kind != "upccgsd"):
+        report("Ordering the excitations")
+        places = short_order([(*sources, *targets) for sources, targets, *_ in chosen])
+        chosen = [chosen[place] for place in places]
+    return Ansatz(encoding, _repeated(chosen, layers, steps), start)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ansatz(Source):
+    """What `build_ansatz` returns. All else follows from the excitations, when first asked for."""
+
+    encoding: Encoding
+    excitations: tuple[Excitation, ...]
+    start: str = "mp2"
+
+    @property
+    def problem(self) -> ElectronicProblem:
+        return self.encoding.problem
+
+    @property
+    def qubits(self) -> int:
+        return self.encoding.qubits
+
+    @property
+    def reference(self) -> tuple[int, ...]:
+        """The Hartree-Fock state, one bit a qubit."""
+        return self.encoding.reference
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(excitation.parameter for excitation in self.excitations))
+
+    @cached_property
+    def gadgets(self) -> GadgetSequence:
+        """The excitations on qubits, to be applied to `reference`."""
+        return excitation_gadgets(self.encoding, self.excitations, self.parameters)
+
+    @property
+    def initial_values(self) -> np.ndarray:
+        """A value to start from for each of `parameters`, in a fresh array."""
+        return np.array([self._initial_values[name] for name in self.parameters])
+
+    def hamiltonian(self) -> "QubitOperator":
+        """The Hamiltonian on the same qubits."""
+        return self.terms.qubit_operator()
+
+    def pauli_sum(self) -> "cirq.PauliSum":
+        """The Hamiltonian on `cirq.LineQubit.range(qubits)`."""
+        return self.terms.pauli_sum()
+
+    @cached_property
+    def terms(self) -> PauliTerms:
+        """The Hamiltonian as arrays."""
+        return pauli_terms(self.encoding)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Ansatz: {len(self.excitations)} excitations, {self.qubits} qubits, "
+            f"{len(self.parameters)} parameters>"
+        )
+
+    def _loaded(self) -> Gadgets:
+        values = dict(zip(self.parameters, self.initial_values.tolist(), strict=True))
+        return Gadgets(Target(self.gadgets, reference=self.reference), initial_values=values)
+
+    @cached_property
+    def _initial_values(self) -> dict[str, float]:
+        return initial_values_of(self.encoding, self.excitations, self.start)
+
+
+def require_recipe(
+    kind: str, layers: int, steps: int, screen: float, start: str, order: str | None
+) -> None:
+    if order is not None:
+        require_choice("order", order, words_of(ExcitationOrder))
+    require_choice("kind of ansatz", kind, KINDS)
+    require_choice("start", start, words_of(Start))
+    whole_number("layers", layers, 1)
+    whole_number("steps", steps, 1)
+    if finite_number("screen", screen) < 0:
+        raise InputError(f"screen is {screen}: give the size of an amplitude, such as 1e-3")
+
+
+def _listed(encoding: Encoding, kind: str, entries: object) -> Iterable[Excitation]:
+    if entries is None:
+        return KINDS[kind](encoding)
+    if kind != "uccsd":
+        raise InputError(f"both excitations and the kind {kind!r} were given: choose one")
+    if isinstance(entries, str | os.PathLike):
+        return read_excitations(encoding, entries)
+    if not isinstance(entries, Iterable):
+        raise InputError(f"excitations is {entries!r}: give a list of (sources, targets)")
+    return (checked(encoding, entry) for entry in entries)
+
+
+def _repeated(excitations: list[Excitation], layers: int, steps: int) -> tuple[Excitation, ...]:
+    if not excitations:
+        return ()
+    suffixes = [f"_k{layer}" for layer in range(layers)] if layers > 1 else [""]
+    return tuple(
+        Excitation(sources, targets, parameter + suffix, factor / steps)
+        for suffix in suffixes
+        for sources, targets, parameter, factor in excitations * steps
+    )

@@ -1,0 +1,1 @@
+"""Classical methods past Hartree-Fock, for initial values and for energies to judge by."""

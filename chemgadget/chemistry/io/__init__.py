@@ -1,0 +1,1 @@
+"""The ways in for a molecule: names, files, geometries and other libraries' objects."""

@@ -1,0 +1,86 @@
+"""Integrals that come as tables, with nothing to say which orbitals are occupied."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pyscf import ao2mo
+
+from chemgadget.chemistry.problem import split_electrons
+from chemgadget.chemistry.scf.orbitals import BasisIntegrals, Orbitals
+from chemgadget.errors import InputError
+
+# The packed integrals of this many orbitals fill 1.6 GB.
+MAX_TABLE_ORBITALS = 200
+
+_IMPROVEMENT = 1e-9
+
+
+class IntegralTable(NamedTuple):
+    """A system over orthonormal orbitals, with its electrons, 2S and core orbitals if known."""
+
+    system: BasisIntegrals
+    electrons: int | None = None
+    spin: int | None = None
+    core: int | None = None
+
+    def orbitals(self, electrons: int | None, spin: int | None) -> Orbitals:
+        """The table's own orbitals, sorted around their lowest determinant."""
+        if spin is None and electrons in (None, self.electrons):
+            spin = self.spin
+        electrons = self.electrons if electrons is None else electrons
+        if electrons is None:
+            raise InputError("these integrals do not say how many electrons: pass electrons=")
+        size = len(self.system.one_body)
+        alpha, beta = split_electrons(electrons, spin, size)
+        order = np.argsort(-_lowest_determinant(self.system, alpha, beta), kind="stable")
+        return Orbitals(self.system, np.eye(size)[:, order], (alpha, beta)).by_energy()
+
+
+def packed_system(constant: float, one_body: np.ndarray, two_body: np.ndarray) -> BasisIntegrals:
+    return BasisIntegrals(float(constant), one_body, ao2mo.restore(8, two_body, len(one_body)))
+
+
+def require_table_size(orbitals: int, where: str) -> None:
+    if not 1 <= orbitals <= MAX_TABLE_ORBITALS:
+        raise InputError(
+            f"{where}: {orbitals} orbitals is outside the limit of 1 to {MAX_TABLE_ORBITALS}; "
+            "export an active space"
+        )
+
+
+def pair_index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The place of an unordered pair in a packed triangle."""
+    larger = np.maximum(first, second)
+    return larger * (larger + 1) // 2 + np.minimum(first, second)
+
+
+def _lowest_determinant(system: BasisIntegrals, alpha: int, beta: int) -> np.ndarray:
+    """Each orbital's occupation: 0, 1 or 2. Swaps are made while they help, from three starts."""
+    h = system.one_body.diagonal()
+    q = np.arange(len(h))
+    p = q[:, None]
+    packed = np.asarray(system.repulsions)
+    coulomb = packed[pair_index(pair_index(p, p), pair_index(q, q))]
+    exchange = packed[pair_index(pair_index(p, q), pair_index(p, q))]
+
+    def energies(occupations: np.ndarray) -> np.ndarray:
+        up, down = 1.0 * (occupations > 0), 1.0 * (occupations > 1)
+        same_spin = (up @ exchange) * up + (down @ exchange) * down
+        return occupations @ h + ((occupations @ coulomb) * occupations - same_spin).sum(-1) / 2
+
+    def descend(occupations: np.ndarray) -> np.ndarray:
+        while True:
+            fuller, emptier = np.nonzero(occupations[:, None] > occupations)
+            trials = np.tile(occupations, (len(fuller), 1))
+            rows = np.arange(len(trials))
+            trials[rows, fuller], trials[rows, emptier] = occupations[emptier], occupations[fuller]
+            gains = energies(occupations) - energies(trials)
+            if gains.max(initial=0) < _IMPROVEMENT:
+                return occupations
+            occupations = trials[np.argmax(gains > gains.max() - _IMPROVEMENT / 2)]
+
+    aufbau = np.repeat([2, 1, 0], [beta, alpha - beta, len(h) - alpha])
+    smeared = h + (coulomb - exchange / 2).mean(axis=1) * (alpha + beta)
+    rankings = (np.arange(len(h)), h, smeared)
+    found = np.array([descend(aufbau[r.argsort(kind="stable").argsort()]) for r in rankings])
+    return found[np.argmax(energies(found) < energies(found).min() + _IMPROVEMENT)]

@@ -1,0 +1,132 @@
+"""XYZ files: plain or extended, with one frame or several."""
+
+import re
+from typing import NamedTuple
+
+from pyscf.data.elements import ELEMENTS
+
+from chemgadget.chemistry.io.xyz_comment import Comment
+from chemgadget.chemistry.scf.geometry import Geometry, element, read_atoms, split_fields
+from chemgadget.errors import InputError
+
+_COUNT = re.compile(r"\s*([0-9]{1,9})\s*(atoms?\s*)?([#!].*)?", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?\.?\d")
+
+
+class _Frame(NamedTuple):
+    """Indices into the file's lines."""
+
+    comment: int | None
+    atoms: list[int]
+
+
+def parse_xyz(
+    text: str,
+    name: str,
+    *,
+    frame: int | None = None,
+    unit: str | None = None,
+    charge: int | None = None,
+    spin: int | None = None,
+) -> Geometry:
+    """Read one frame. What the caller gives overrides what the comment line says."""
+    # Joining files that each have a byte-order mark leaves marks in the middle.
+    lines = text.replace("\N{BYTE ORDER MARK}", "").split("\n")
+    frames = _frames(lines, name)
+    if frame is None and len(frames) > 1:
+        raise InputError(
+            f"{name} has {len(frames)} frames: choose one with --frame, from 0 to {len(frames) - 1}"
+        )
+    if not -len(frames) <= (frame or 0) < len(frames):
+        raise InputError(f"{name} has no frame {frame}: choose from 0 to {len(frames) - 1}")
+    at, rows = frames[frame or 0]
+    comment = Comment("", name) if at is None else Comment(lines[at], f"{name}, line {at + 1}")
+    atoms = [(f"{name}, line {row + 1}", split_fields(lines[row])) for row in rows]
+    if columns := comment.columns():
+        atoms = [(where, [words[k] for k in columns if k < len(words)]) for where, words in atoms]
+    else:
+        _refuse_shifted_columns(atoms)
+    unit = unit or comment.unit()
+    geometry = read_atoms(atoms, unit)
+    comment.require_isolated(geometry, unit)
+    return comment.with_state(geometry, charge, spin)
+
+
+def _frames(lines: list[str], name: str) -> list[_Frame]:
+    filled = [k for k, line in enumerate(lines) if line.strip() and line.lstrip()[0] not in "#!"]
+    if not filled:
+        raise InputError(f"{name} is empty: give an XYZ or FCIDUMP file")
+    if _is_atom(lines[filled[0]]):
+        return [_Frame(None, filled)]
+    if not _COUNT.fullmatch(lines[filled[0]]):
+        raise InputError(
+            f"{name}, line {filled[0] + 1}: expected the number of atoms; "
+            "give an XYZ or FCIDUMP file"
+        )
+
+    frames: list[_Frame] = []
+    place = 0
+    while place < len(filled):
+        line = filled[place]
+        count = _COUNT.fullmatch(lines[line])
+        if count and (not frames or line == frames[-1].atoms[-1] + 1 or _has_atoms(lines, line)):
+            place += 1 + (filled[place + 1 : place + 2] == [line + 1])
+            frames.append(_frame(lines, name, line, filled[place : place + int(count[1])]))
+            place += len(frames[-1].atoms) - (frames[-1].comment is None)
+        elif _is_stray_atom(lines, line, frames[-1]):
+            raise InputError(
+                f"{name}, line {line + 1}: more atoms than the {len(frames[-1].atoms)} announced; "
+                "correct the count"
+            )
+        else:
+            place += 1
+    return frames
+
+
+def _frame(lines: list[str], name: str, start: int, rows: list[int]) -> _Frame:
+    """The frame announced on line `start`, given the lines that should be its atoms."""
+    count = int(re.findall("[0-9]+", lines[start])[0])
+    if count == 0:
+        raise InputError(f"{name}, line {start + 1}: the frame has no atoms; correct the count")
+    if len(rows) == count:
+        return _Frame(start + 1, rows)
+    if len(rows) == count - 1 and _is_atom("".join(lines[start + 1 : start + 2])):
+        return _Frame(None, [start + 1, *rows])  # The comment line was left out.
+    raise InputError(
+        f"{name}, line {start + 1}: {count} atoms are announced but {len(rows)} follow the comment "
+        "line; correct the count, or save the file again"
+    )
+
+
+def _is_atom(line: str) -> bool:
+    words = split_fields(line)
+    return len(words) >= 4 and bool(element(words[0])) and all(map(_NUMERIC.match, words[1:4]))
+
+
+def _has_atoms(lines: list[str], start: int) -> bool:
+    return any(len(line.split()) >= 4 for line in lines[start + 2 : start + 3])
+
+
+def _is_stray_atom(lines: list[str], line: int, frame: _Frame) -> bool:
+    """Trailing lines of bare numbers, such as bonds, are no atoms unless the atoms look so too."""
+    is_numbered = lines[line].lstrip()[0].isdigit()
+    return _is_atom(lines[line]) and (
+        not is_numbered or lines[frame.atoms[0]].lstrip()[0].isdigit()
+    )
+
+
+def _refuse_shifted_columns(atoms: list[tuple[str, list[str]]]) -> None:
+    """Extra columns are ignored, so they must not stand before the coordinates."""
+    if any(len(words) < 5 for _, words in atoms):
+        return
+    numbers = [(element(words[0]), re.sub(r"\.0*$", "", words[1])) for _, words in atoms]
+    has_charges = all(symbol and str(ELEMENTS.index(symbol)) == word for symbol, word in numbers)
+    has_serials = len(atoms) > 1 and any(
+        all(words[column] == str(k) for k, (_, words) in enumerate(atoms, start=1))
+        for column in (0, 1)
+    )
+    if has_charges or has_serials:
+        raise InputError(
+            f"{atoms[0][0]}: a column of {'nuclear charges' if has_charges else 'serial numbers'} "
+            "seems to stand before the coordinates; keep only the element, x, y and z"
+        )

@@ -1,0 +1,1 @@
+"""From electrons to qubits: mappings, tapering, the Hamiltonian and its time evolution."""

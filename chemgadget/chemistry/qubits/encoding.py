@@ -1,0 +1,127 @@
+"""How a problem's spin orbitals sit on qubits: their order, the mapping and the tapering.
+
+Everything is mapped through Majorana operators. Number 2j is a+ + a for spin orbital j, and number
+2j + 1 is i (a+ - a). Each is one Pauli string, and so is any product of them.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypedDict
+
+import numpy as np
+
+from chemgadget.arguments import require_switches
+from chemgadget.chemistry.problem import ElectronicProblem, require_problem
+from chemgadget.chemistry.qubits.mappings import MAPPINGS, encoder
+from chemgadget.chemistry.qubits.tapering import Tapering
+from chemgadget.choices import (
+    FermionMapping,
+    SpinOrder,
+    words_of,
+)
+from chemgadget.errors import require_choice
+from chemgadget.gadgets.gf2 import inverse
+from chemgadget.gadgets.strings import PauliStrings, count_bits, pack_bits
+
+_POWERS_OF_I = np.array([1, 1j, -1, -1j])
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """With `symmetry` off, tapering uses the two spin parities and not the point group."""
+
+    problem: ElectronicProblem
+    mapping: FermionMapping = "jw"
+    spin_order: SpinOrder = "blocks"
+    symmetry: bool = True
+    taper: bool = False
+
+    def __post_init__(self) -> None:
+        require_problem(self.problem)
+        require_encoding(self.mapping, self.spin_order)
+        require_switches(symmetry=self.symmetry, taper=self.taper)
+
+    @cached_property
+    def modes(self) -> np.ndarray:
+        """modes[spin, orbital] is the number of a spin orbital; spin 0 is alpha."""
+        numbers = np.arange(2 * self.problem.orbitals)
+        return numbers.reshape(2, -1) if self.spin_order == "blocks" else numbers.reshape(-1, 2).T
+
+    @cached_property
+    def places(self) -> tuple[tuple[int, int], ...]:
+        """The (spin, orbital) of each spin orbital: the inverse of `modes`."""
+        return tuple(sorted(np.ndindex(self.modes.shape), key=lambda place: self.modes[place]))
+
+    @cached_property
+    def irreps(self) -> tuple[int, ...]:
+        """The irrep of each spin orbital; all are the same with `symmetry` off."""
+        return tuple(self.problem.irreps[p] if self.symmetry else 0 for _, p in self.places)
+
+    @cached_property
+    def reference(self) -> tuple[int, ...]:
+        """The Hartree-Fock state, one bit a qubit."""
+        return tuple(self._full_reference[self._tapering.kept].tolist())
+
+    @property
+    def qubits(self) -> int:
+        return len(self.reference)
+
+    def basis_states(self, occupations: np.ndarray) -> np.ndarray:
+        """The qubits' bits for each row of occupation numbers, in the reference's sector."""
+        return (occupations @ self._encoder.T % 2)[:, self._tapering.kept]
+
+    def products(self, majoranas: np.ndarray) -> tuple[PauliStrings, np.ndarray]:
+        """Multiply out each row of Majorana numbers, to a Pauli string and its phase."""
+        flips, parities = self._majoranas
+        x = np.zeros((len(majoranas), flips.shape[1]), np.uint64)
+        z = np.zeros_like(x)
+        power = (majoranas & 1).sum(axis=1)
+        for factor in majoranas.T:
+            flip = flips[factor // 2]
+            power += 2 * count_bits(z & flip)
+            x ^= flip
+            z ^= parities[(factor + 1) // 2]
+        power -= count_bits(x & z)
+        strings, signs = self._tapering.apply(PauliStrings(self.modes.size, x, z))
+        return strings, signs * _POWERS_OF_I[power % 4]
+
+    @cached_property
+    def _encoder(self) -> np.ndarray:
+        return encoder(self.mapping, self.modes.size)
+
+    @cached_property
+    def _majoranas(self) -> tuple[np.ndarray, np.ndarray]:
+        """Majorana 2j + c is i^c X^flips[j] Z^parities[j + c].
+
+        flips[j] changes occupation j, and parities[j] reads the parity of those before j.
+        """
+        running = np.bitwise_xor.accumulate(inverse(self._encoder))
+        return pack_bits(self._encoder.T), pack_bits(np.pad(running, ((1, 0), (0, 0))))
+
+    @cached_property
+    def _full_reference(self) -> np.ndarray:
+        occupations = [orbital < self.problem.electrons[spin] for spin, orbital in self.places]
+        return self._encoder @ np.array(occupations, np.uint8) % 2
+
+    @cached_property
+    def _tapering(self) -> Tapering:
+        if not self.taper:
+            return Tapering.of(np.zeros((0, self.modes.size), np.uint8), self._full_reference)
+        spins = np.array(self.places)[:, 0]
+        bits = np.arange(max(self.irreps).bit_length())
+        conserved = np.vstack([spins, 1 - spins, np.array(self.irreps) >> bits[:, None] & 1])
+        return Tapering.of(conserved @ inverse(self._encoder) % 2, self._full_reference)
+
+
+class QubitKeywords(TypedDict, total=False):
+    """The keywords that choose an encoding, for functions that pass them on."""
+
+    mapping: FermionMapping
+    spin_order: SpinOrder
+    symmetry: bool
+    taper: bool
+
+
+def require_encoding(mapping: str, spin_order: str) -> None:
+    require_choice("mapping", mapping, MAPPINGS)
+    require_choice("spin order", spin_order, words_of(SpinOrder))

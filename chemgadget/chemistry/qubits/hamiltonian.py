@@ -1,0 +1,149 @@
+"""The qubit Hamiltonian, straight from the integrals."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.choices import FermionMapping, SpinOrder
+from chemgadget.errors import InputError
+from chemgadget.gadgets.angles import Angles
+from chemgadget.gadgets.sequence import MAX_GADGETS, GadgetSequence
+from chemgadget.gadgets.strings import LETTERS, PauliStrings
+from chemgadget.keywords import takes_keywords
+from chemgadget.progress import report
+
+if TYPE_CHECKING:
+    import cirq
+    from openfermion import QubitOperator
+
+MAX_TERMS = MAX_GADGETS
+
+# Coefficients below this, in hartree, are rounding error in the integrals.
+NEGLIGIBLE = 1e-12
+
+
+@takes_keywords()
+def qubit_hamiltonian(
+    problem: ElectronicProblem,
+    *,
+    mapping: FermionMapping = "jw",
+    spin_order: SpinOrder = "blocks",
+    symmetry: bool = True,
+    taper: bool = False,
+) -> "QubitOperator":
+    """The Hamiltonian, on the qubits that `build_ansatz` uses under the same options.
+
+    Args:
+        problem: What `load_molecule` returned.
+        mapping, spin_order, symmetry, taper: As in `build_ansatz`.
+
+    Returns:
+        An OpenFermion operator, in hartree.
+
+    >>> from chemgadget import load_molecule
+    >>> sorted(qubit_hamiltonian(load_molecule("H2"), taper=True).terms)
+    [(), ((0, 'X'),), ((0, 'Z'),)]
+    """
+    return pauli_terms(Encoding(problem, mapping, spin_order, symmetry, taper)).qubit_operator()
+
+
+class PauliTerms(NamedTuple):
+    """A real combination of Pauli strings."""
+
+    strings: PauliStrings
+    coefficients: np.ndarray
+
+    def sequence(self) -> GadgetSequence:
+        """The terms with their coefficients as angles, as a .paulis file holds them."""
+        return GadgetSequence(self.strings, Angles.numeric(self.coefficients))
+
+    def qubit_operator(self) -> "QubitOperator":
+        from openfermion import QubitOperator
+
+        factors = [(qubit, letter) for qubit in range(self.strings.qubits) for letter in LETTERS]
+        operator = QubitOperator()
+        # Adding terms one by one is slow, and would drop those below 1e-8.
+        operator.terms = dict(zip(self._spelled(factors), self.coefficients.tolist(), strict=True))
+        return operator
+
+    def pauli_sum(self) -> "cirq.PauliSum":
+        import cirq
+
+        qubits = cirq.LineQubit.range(self.strings.qubits)
+        factors = [(qubit, getattr(cirq, letter)) for qubit in qubits for letter in LETTERS]
+        terms = zip(map(frozenset, self._spelled(factors)), self.coefficients.tolist(), strict=True)
+        return cirq.PauliSum(cirq.LinearDict(dict(terms)))
+
+    def _spelled(self, factors: list[tuple]) -> Iterator[tuple]:
+        """Each string as a tuple of factors[4 * qubit + letter], with no identities."""
+        letters = self.strings.letters()
+        codes = (4 * np.arange(self.strings.qubits, dtype=np.uint16) + letters)[letters > 0]
+        chosen = np.fromiter(factors, object)[codes].tolist()
+        ends = np.cumsum(self.strings.weights()).tolist()
+        return (tuple(chosen[start:stop]) for start, stop in pairwise([0, *ends]))
+
+
+def pauli_terms(encoding: Encoding) -> PauliTerms:
+    """The Hamiltonian's terms. Those that flip the same qubits stand together, the identity first.
+
+    Such a group commutes within itself and conserves the electrons of each spin, so a Trotter
+    circuit in this order conserves them too.
+    """
+    report("Mapping the Hamiltonian")
+    parts, coefficients = [], []
+    for majoranas, weights in _majorana_terms(encoding.problem, encoding.modes):
+        strings, phases = encoding.products(majoranas)
+        parts.append(strings)
+        coefficients.append((weights * phases).real)
+    strings = PauliStrings.concatenate(parts)
+    order = np.lexsort([*strings.z.T, *strings.x.T])
+    strings = strings[order]
+    # Only tapering makes two strings equal.
+    changes = (strings.x[1:] != strings.x[:-1]) | (strings.z[1:] != strings.z[:-1])
+    starts = np.flatnonzero(np.append(True, changes.any(axis=1)))
+    sums = np.add.reduceat(np.concatenate(coefficients)[order], starts)
+    kept = (np.abs(sums) > NEGLIGIBLE) | (starts == 0)
+    return PauliTerms(strings[starts[kept]], sums[kept])
+
+
+def _majorana_terms(
+    problem: ElectronicProblem, modes: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield products of Majorana operators, each product once, with their coefficients.
+
+    With real orbitals, p+ q may be replaced by (delta[p,q] + i even[p] odd[q]) / 2, where even and
+    odd are a spin orbital's two Majorana operators. The rest is collecting equal products.
+    """
+    h, g = problem.one_body, problem.two_body
+    is_present = (g > NEGLIGIBLE) | (g < -NEGLIGIBLE)
+    _require_size(3 * int(is_present.sum()) // 2)
+    coulomb, exchange = np.einsum("pqrr->pq", g), np.einsum("prrq->pq", g)
+    constant = problem.constant + np.trace(h + coulomb / 2 - exchange / 4)
+    yield np.zeros((1, 0), int), np.array([constant])
+
+    even, odd = 2 * modes, 2 * modes + 1
+    dressed = h + coulomb - exchange / 2
+    p, q = np.nonzero(np.abs(dressed) > NEGLIGIBLE)
+    for spin in (0, 1):
+        yield np.column_stack([even[spin, p], odd[spin, q]]), 0.5j * dressed[p, q]
+
+    p, q, r, s = np.nonzero(is_present)
+    yield np.column_stack([even[0, p], odd[0, q], even[1, r], odd[1, s]]), -g[p, q, r, s] / 4
+
+    quartets = np.argwhere(is_present | is_present.transpose(0, 3, 2, 1))
+    p, q, r, s = quartets[(quartets[:, :2] < quartets[:, 2:]).all(axis=1)].T
+    for spin in (0, 1):
+        majoranas = np.column_stack([even[spin, p], odd[spin, q], even[spin, r], odd[spin, s]])
+        yield majoranas, (g[p, s, r, q] - g[p, q, r, s]) / 4
+
+
+def _require_size(terms: int) -> None:
+    if terms > MAX_TERMS:
+        raise InputError(
+            f"the Hamiltonian has about {terms:,} terms, past the limit of {MAX_TERMS:,}: "
+            "choose a smaller active space"
+        )

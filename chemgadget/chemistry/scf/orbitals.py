@@ -1,0 +1,121 @@
+"""A full set of orbitals and the integrals behind them, before an active space is chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from pyscf import ao2mo, gto, scf
+
+# Orbital energies closer than this, in hartree, count as one level.
+DEGENERATE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class BasisIntegrals:
+    """A Hamiltonian over basis functions. Repulsions come from a molecule or a packed table."""
+
+    constant: float
+    one_body: np.ndarray
+    repulsions: gto.Mole | np.ndarray
+
+    def two_body(self, sets: Sequence[np.ndarray]) -> np.ndarray:
+        """(pq|rs) over four sets of orbitals, each given by columns of coefficients."""
+        shape = [orbitals.shape[1] for orbitals in sets]
+        if 0 in shape:
+            return np.zeros(shape)
+        return ao2mo.general(self.repulsions, sets, compact=False).reshape(shape)
+
+    def mean_field(self, occupied: Sequence[np.ndarray]) -> tuple[float, np.ndarray]:
+        """The energy and both Fock matrices, given the occupied orbitals of each spin."""
+        densities = np.array([orbitals @ orbitals.T for orbitals in occupied])
+        if not densities.any():
+            return self.constant, np.array([self.one_body] * 2)
+        if isinstance(self.repulsions, np.ndarray):
+            coulomb, exchange = scf.hf.dot_eri_dm(self.repulsions, densities, hermi=1)
+        else:
+            coulomb, exchange = scf.hf.get_jk(self.repulsions, densities)
+        focks = self.one_body + coulomb.sum(axis=0) - exchange
+        return float(self.constant + np.vdot(densities, self.one_body + focks) / 2), focks
+
+
+@dataclass(frozen=True, eq=False)
+class Orbitals:
+    """Columns of coefficients: doubly occupied, singly occupied, then virtual.
+
+    `irreps` is None where only the integrals can tell them.
+    """
+
+    system: BasisIntegrals
+    coefficients: np.ndarray
+    electrons: tuple[int, int]
+    irreps: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return self.coefficients.shape[1]
+
+    @property
+    def energy(self) -> float:
+        return self._mean_field[0]
+
+    @property
+    def focks(self) -> np.ndarray:
+        """The Fock matrix of each spin, over these orbitals."""
+        return self.coefficients.T @ self._mean_field[1] @ self.coefficients
+
+    @property
+    def shells(self) -> np.ndarray:
+        """0 for a doubly occupied orbital, 1 for a singly occupied one, 2 for a virtual one."""
+        return np.searchsorted(self.electrons[::-1], np.arange(len(self)), side="right")
+
+    def by_energy(self) -> Self:
+        """Sort each shell by orbital energy; a level keeps its order, or goes by irrep."""
+        irreps = np.zeros(len(self)) if self.irreps is None else self.irreps
+        energies = self.focks.mean(axis=0).diagonal()
+        return self.reordered(np.lexsort([irreps, levels(energies, DEGENERATE), self.shells]))
+
+    def reordered(self, order: np.ndarray) -> Self:
+        irreps = None if self.irreps is None else self.irreps[order]
+        return self.rotated(self.coefficients[:, order], irreps)
+
+    def rotated(self, coefficients: np.ndarray, irreps: np.ndarray | None) -> Self:
+        """Other orbitals for the same determinant."""
+        rotated = replace(self, coefficients=coefficients, irreps=irreps)
+        vars(rotated)["_mean_field"] = self._mean_field
+        return rotated
+
+    def standardised(self, operator: np.ndarray, tolerance: float) -> Self:
+        """Settle what an eigensolver of `operator` leaves to chance: signs, and degenerate mixing.
+
+        Both are fixed by unequal weights on the basis functions, so that there are no ties.
+        """
+        weights = generic_weights(len(self.coefficients))
+        irreps = np.zeros(len(self)) if self.irreps is None else self.irreps
+        keys = np.column_stack([self.shells, irreps, levels(operator.diagonal(), tolerance)])
+        groups = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+        coefficients = self.coefficients.copy()
+        for group in np.flatnonzero(np.bincount(groups) > 1):
+            members = np.flatnonzero(groups == group)
+            # Localised orbitals have equal diagonal entries too, but they were chosen on purpose.
+            if np.abs(np.triu(operator[np.ix_(members, members)], 1)).max() < tolerance:
+                block = coefficients[:, members]
+                coefficients[:, members] = block @ np.linalg.eigh(block.T * weights @ block)[1]
+        return self.rotated(coefficients * np.copysign(1, weights @ coefficients), self.irreps)
+
+    @cached_property
+    def _mean_field(self) -> tuple[float, np.ndarray]:
+        return self.system.mean_field([self.coefficients[:, :n] for n in self.electrons])
+
+
+def levels(values: np.ndarray, tolerance: float) -> np.ndarray:
+    """Rank values from the lowest, giving one rank to those within `tolerance` of each other."""
+    order = np.argsort(values)
+    ranks = np.zeros(len(values), int)
+    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > tolerance)
+    return ranks
+
+
+def generic_weights(count: int) -> np.ndarray:
+    """Fixed numbers between 1 and 2 with no simple relation among them."""
+    return 1.5 + np.sin(np.arange(1, count + 1) ** 2) / 2

@@ -1,0 +1,1 @@
+"""Cirq's circuits, gates and JSON files, in and out."""

@@ -1,0 +1,1 @@
+"""Ansatzes that are grown one operator at a time."""

@@ -1,0 +1,1 @@
+"""Energies from shots: what to measure, how often, and what to make of the outcomes."""

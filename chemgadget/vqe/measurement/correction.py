@@ -1,0 +1,108 @@
+"""Taking two kinds of a device's error out of a sampled energy: misread bits, broken symmetries.
+
+Distributions and functions of outcomes are tensors with an axis for each of the ansatz's qubits.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple, Self
+
+import cirq
+import numpy as np
+
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.excitations import is_allowed
+from chemgadget.errors import InputError
+from chemgadget.gadgets.strings import X, Y
+from chemgadget.vqe.measurement.estimate import Tally, outcome_energies
+from chemgadget.vqe.measurement.grouping import Group, MeasurementPlan
+from chemgadget.vqe.measurement.shots import KEY
+
+MAX_CORRECTED_QUBITS = 16
+
+CALIBRATION_SHARE, LEAST_CALIBRATION_SHOTS = 0.1, 1000
+# Post-selection divides by the share that it keeps, which fewer shots than this cannot tell.
+LEAST_KEPT_SHOTS = 10
+
+
+class Readout(NamedTuple):
+    """`confusion[qubit, read, true]` is the chance of reading a bit, from `shots` for each."""
+
+    confusion: np.ndarray
+    shots: int
+
+    @classmethod
+    def measured(
+        cls, qubits: Sequence[cirq.Qid], sampler: cirq.Sampler, plan: MeasurementPlan
+    ) -> Self:
+        shots = max(LEAST_CALIBRATION_SHOTS, round(CALIBRATION_SHARE * sum(plan.shots)))
+        flip = cirq.PhasedXZGate(x_exponent=1, z_exponent=0, axis_phase_exponent=0)
+        measure = cirq.measure(*qubits, key=KEY)
+        circuits = [cirq.Circuit(measure), cirq.Circuit(flip.on_each(qubits), measure)]
+        results = sampler.run_batch(circuits, repetitions=shots)
+        ones = np.column_stack([result.measurements[KEY].mean(axis=0) for (result,) in results])
+        for qubit, (from_zero, from_one) in zip(qubits, ones, strict=True):
+            if from_one <= from_zero:
+                raise InputError(f"the readout of {qubit} cannot tell 0 from 1: use other qubits")
+        return cls(np.stack([1 - ones, ones], axis=1), shots)
+
+
+def allowed_states(ansatz: Ansatz) -> np.ndarray:
+    """Which basis states have the reference's electrons of each spin and, if kept, its irrep."""
+    encoding = ansatz.encoding
+    modes, irreps = np.eye(encoding.modes.size, dtype=np.uint8), np.array(encoding.irreps)
+    alpha, beta = (
+        np.array([modes[list(chosen)].sum(axis=0) for chosen in combinations(own, count)], np.uint8)
+        for own, count in zip(encoding.modes, ansatz.problem.electrons, strict=True)
+    )
+    occupations = (alpha[:, None] + beta).reshape(-1, len(modes))
+    if all(is_allowed(encoding, (*e.sources, *e.targets)) for e in ansatz.excitations):
+        labels = np.bitwise_xor.reduce(occupations * irreps, axis=1)
+        occupations = occupations[labels == labels[0]]  # The first fills the lowest orbitals.
+    allowed = np.zeros([2] * ansatz.qubits, bool)
+    allowed[tuple(encoding.basis_states(occupations).T)] = True
+    return allowed
+
+
+def corrected(
+    plan: MeasurementPlan, tallies: Iterable[Tally], readout: Readout, allowed: np.ndarray
+) -> tuple[float, float]:
+    """The energy, and the standard error that its own shots and the calibration's give it."""
+    inverses = np.linalg.inv(readout.confusion)
+    energy, variance, slopes = plan.constant, 0.0, np.zeros_like(inverses)
+    for group, (outcomes, counts) in zip(plan.groups, tallies, strict=True):
+        shots, seen = counts.sum(), np.zeros(allowed.shape)
+        seen[tuple(outcomes.astype(int).T)] = counts / shots
+        unread = _on_each_axis(inverses, seen)
+        mean, residuals = _selected(group, unread, allowed, shots)
+        energy += mean
+        per_shot = _on_each_axis(inverses.transpose(0, 2, 1), residuals)
+        variance += (seen * per_shot**2).sum() / (shots - 1)
+        for qubit, inverse in enumerate(inverses):
+            others = [axis for axis in range(seen.ndim) if axis != qubit]
+            slopes[qubit] -= inverse.T @ np.tensordot(residuals, unread, (others, others))
+    # Each column of a confusion matrix is the result of one binomial experiment.
+    spreads = readout.confusion.prod(axis=1) / readout.shots
+    variance += ((slopes[:, 0] - slopes[:, 1]) ** 2 * spreads).sum()
+    return float(energy), float(np.sqrt(variance))
+
+
+def _selected(
+    group: Group, distribution: np.ndarray, allowed: np.ndarray, shots: int
+) -> tuple[float, np.ndarray]:
+    """The mean over the outcomes that symmetry allows, and its slope along each probability."""
+    outcomes = np.indices(allowed.shape).reshape(allowed.ndim, -1).T
+    energies = outcome_energies(group, outcomes).reshape(allowed.shape)
+    turned = tuple(qubit for qubit, letter in enumerate(group.basis) if letter in (X, Y))
+    kept = allowed.any(axis=turned, keepdims=True)
+    if (distribution * kept).sum() * shots < LEAST_KEPT_SHOTS:
+        kept = np.ones_like(kept)
+    weights = kept / (distribution * kept).sum()
+    mean = (distribution * weights * energies).sum()
+    return mean, weights * (energies - mean)
+
+
+def _on_each_axis(matrices: np.ndarray, tensor: np.ndarray) -> np.ndarray:
+    for matrix in matrices:
+        tensor = np.tensordot(tensor, matrix, (0, 1))  # The axis moves to the end.
+    return tensor

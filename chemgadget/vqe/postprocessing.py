@@ -1,0 +1,87 @@
+"""What is worked out once a minimum is found: the exact, simulated and sampled energies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.devices.hardware import as_hardware
+from chemgadget.errors import InputError
+from chemgadget.pipeline import optimise
+from chemgadget.progress import report
+from chemgadget.vqe.measurement.sampling import Estimator, generator
+from chemgadget.vqe.options import split_keywords
+from chemgadget.vqe.result import VqeResult
+from chemgadget.vqe.simulation import final_state, obstacle, require_simulator, state_energy
+
+# In hartree: well above the tolerance of full CI.
+_BELOW_EXACT = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Postprocessing:
+    """Which figures are wanted and can be had. All is settled before the long work starts."""
+
+    exact: bool
+    simulator: str | None
+    estimator: Estimator | None
+    synthesis: Mapping[str, Any]
+    rng: np.random.Generator
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, ansatz: Ansatz, keywords: Mapping[str, Any]) -> Self:
+        """`keywords` are a caller's `RunKeywords`."""
+        options, synthesis = split_keywords(keywords)
+        simulator, rng = options.simulator, generator(options.seed)
+        if synthesis:  # Refuse what `optimise` would, now and not after the minimisation.
+            optimise([("Z" * ansatz.qubits, 0.0)], **synthesis)
+        if simulator is not None:
+            require_simulator(simulator)
+        estimator = None
+        if options.shots is not None:
+            device = synthesis.get("device")
+            name = None if device is None else as_hardware(device).name
+            estimator = Estimator.of(
+                ansatz, options.shots, options.sampler, rng, simulator or "cirq", name
+            )
+        elif options.sampler is not None:
+            raise InputError("a sampler was given without shots: give their number too")
+        if simulator is not None and (reason := obstacle(simulator, ansatz.qubits)):
+            note = f"circuit_energy was skipped, as {reason}: taper, or use an active space"
+            report(note)
+            return cls(options.exact, None, estimator, synthesis, rng, (note,))
+        return cls(options.exact, simulator, estimator, synthesis, rng)
+
+    def add_to(self, result: VqeResult) -> None:
+        result.notes += self.notes
+        if self.exact:
+            _add_exact_energy(result)
+        values, state = np.array(list(result.values.values())), None
+        if self.simulator is not None:
+            state = final_state(result.compiled, values, self.simulator)
+            result.circuit_energy = state_energy(result.ansatz.terms, state)
+        if self.estimator is not None:
+            measured = self.estimator.measure(result.compiled, values, state)
+            result.sampled_energy, result.standard_error = measured.energy, measured.standard_error
+            result.corrected_energy = measured.corrected_energy
+            result.corrected_standard_error = measured.corrected_standard_error
+            result.notes += self.estimator.notes
+            result.shots = sum(self.estimator.plan.shots)
+        if result._compiled is not None:
+            result._count_gates()
+
+
+def _add_exact_energy(result: VqeResult) -> None:
+    try:
+        result.exact_energy = result.ansatz.problem.exact_energy()
+    except InputError as error:
+        result.notes += (f"exact_energy was skipped, as {error}",)
+        return
+    if result.energy < result.exact_energy - _BELOW_EXACT:
+        result.notes += (
+            "energy is below exact_energy, as the ansatz has mixed in a lower state of higher "
+            "total spin: try a larger spin",
+        )

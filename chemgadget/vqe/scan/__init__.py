@@ -1,0 +1,1 @@
+"""Dissociation curves."""

@@ -1,0 +1,84 @@
+"""A dissociation curve, and the checkpoint that holds its points."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from chemgadget.arguments import finite_number
+from chemgadget.errors import InputError
+from chemgadget.files import FilePath, as_path, require_writable
+from chemgadget.vqe.versioned_json import JsonFormat, to_json, typed
+
+_FORMAT = JsonFormat("chemgadget-scan", version=1, contents="the checkpoint of a scan")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One distance of a scan. If it failed, `error` says why and there are no energies."""
+
+    distance: float
+    hf_energy: float | None = None
+    energy: float | None = None
+    exact_energy: float | None = None
+    converged: bool = False
+    notes: tuple[str, ...] = ()
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Curve:
+    """What `scan` returns: a point for each distance, in the order given."""
+
+    points: tuple[Point, ...]
+
+    def plot(self, path: FilePath) -> None:
+        """Draw the Hartree-Fock, VQE and exact energies, as .png, .svg or .pdf."""
+        from chemgadget.vqe.plots import plot_curve
+
+        points = sorted(self.points, key=lambda point: point.distance)
+        rows = [(p.distance, p.hf_energy, p.energy, p.exact_energy) for p in points]
+        plot_curve(path, rows, [k for k, p in enumerate(points) if not (p.converged or p.error)])
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The file of one scan, if it has one. `settings` is all that decides a point's energies."""
+
+    path: FilePath | None
+    settings: Mapping[str, Any]
+
+    def read(self) -> dict[float, Point]:
+        """The points that need not be run again, by distance."""
+        if self.path is None:
+            return {}
+        require_writable(self.path)
+        settings = json.loads(to_json(self.settings))
+        if not as_path(self.path).exists():
+            return {}
+        with _FORMAT.reading(self.path) as record:
+            saved = typed(record["settings"], dict)
+            points = [_point(entry) for entry in record["points"] if entry["error"] is None]
+        if changed := [name for name in saved | settings if saved.get(name) != settings.get(name)]:
+            raise InputError(
+                f"{self.path} holds a scan that differs in {', '.join(changed)}: "
+                "name another file, or delete it"
+            )
+        return {point.distance: point for point in points}
+
+    def write(self, points: Iterable[Point]) -> None:
+        if self.path is not None:
+            rows = [asdict(point) for point in sorted(points, key=lambda point: point.distance)]
+            _FORMAT.write(self.path, {"settings": self.settings, "points": rows})
+
+
+def _point(record: Mapping[str, Any]) -> Point:
+    exact = record["exact_energy"]
+    return Point(
+        distance=finite_number("distance", record["distance"]),
+        hf_energy=finite_number("hf_energy", record["hf_energy"]),
+        energy=finite_number("energy", record["energy"]),
+        exact_energy=None if exact is None else finite_number("exact_energy", exact),
+        converged=typed(record["converged"], bool),
+        notes=tuple(typed(note, str) for note in typed(record["notes"], list)),
+    )

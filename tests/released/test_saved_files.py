@@ -1,0 +1,44 @@
+"""Files that releases wrote. They stand for users' files, so they must never be regenerated."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from chemistry.references import energy
+
+import chemgadget as cg
+from chemgadget.vqe.scan import runner
+
+FIRST = Path(__file__).parent / "0.1"
+
+
+@pytest.mark.parametrize("name", ["plain", "adapt", "adapt_sampled", "device"])
+def test_a_saved_result_opens_whole(name):
+    saved = json.loads((FIRST / f"{name}.json").read_text())
+    result = cg.load_result(FIRST / f"{name}.json")
+    for key, value in saved.items():
+        if isinstance(value, float) or key in ("shots", "converged", "values", "two_qubit_gates"):
+            assert getattr(result, key) == value
+    assert [step._asdict() for step in result.growth] == saved["growth"]
+    assert energy(result.ansatz, result.values) == pytest.approx(saved["energy"], abs=1e-10)
+    assert cg.verify(result.compiled, result.ansatz, from_zero=True)
+
+
+def test_a_result_on_a_device_keeps_its_qubits():
+    layout = cg.load_result(FIRST / "device.json").compiled.initial_layout
+    assert [(qubit.row, qubit.col) for qubit in layout] == [(4, 5), (4, 6), (5, 6), (5, 5)]
+
+
+def test_a_checkpoint_resumes_without_running_its_points_again(tmp_path, monkeypatch):
+    path = shutil.copy(FIRST / "checkpoint.json", tmp_path)
+    monkeypatch.setattr(runner, "_run_point", pytest.fail)
+    curve = cg.scan("LiH", [1.5, 3.0], freeze_core=True, mapping="bk", checkpoint=path)
+    saved = json.loads((FIRST / "checkpoint.json").read_text())["points"]
+    assert [point.energy for point in curve.points] == [point["energy"] for point in saved]
+
+
+@pytest.mark.parametrize("name", ["permuted.qasm", "permuted.json", "placed.qasm", "placed.json"])
+def test_the_notes_in_circuit_files_are_followed(name):
+    assert "chemgadget permutation:" in (FIRST / name).read_text()
+    assert cg.verify(FIRST / "gadgets.paulis", FIRST / name)
