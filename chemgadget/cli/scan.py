@@ -1,14 +1,9 @@
 """`chemgadget scan`."""
 
 import json
-import os
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
-from multiprocessing import get_context
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,7 +11,8 @@ from chemgadget.cli.display import showing_progress
 from chemgadget.cli.molecule_options import AnsatzOptions, MoleculeOptions, _numbers
 from chemgadget.cli.options import AsJson, with_groups
 from chemgadget.cli.vqe import MinimiserOptions, Plot, millihartree, require_outputs
-from chemgadget.errors import InputError, import_extra
+from chemgadget.cli.worker_options import WorkerOptions
+from chemgadget.errors import InputError
 from chemgadget.files import parse_number
 
 if TYPE_CHECKING:
@@ -24,38 +20,6 @@ if TYPE_CHECKING:
 
 MOLECULE_HELP = 'A bundled name, an XYZ file, or a template such as "H 0 0 0; H 0 0 {r}".'
 DISTANCES_HELP = "In angstrom: a list such as 0.7,1,1.5, or FIRST:LAST:POINTS."
-
-CONNECTION_SECONDS = 10
-
-
-def _option(help: str, metavar: str | None = None) -> Any:
-    return typer.Option(help=help, metavar=metavar, rich_help_panel="Workers")
-
-
-@dataclass(frozen=True)
-class WorkerOptions:
-    workers: Annotated[int, _option("How many processes run the points.")] = 1
-    scheduler: Annotated[str | None, _option("Run them on this Dask cluster.", "ADDRESS")] = None
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.workers <= 256:
-            raise InputError(f"--workers is {self.workers}: give from 1 to 256")
-        if self.workers > 1 and self.scheduler is not None:
-            raise InputError("both --workers and --scheduler were given: choose one")
-
-    @contextmanager
-    def executor(self) -> Iterator[Executor | None]:
-        if self.scheduler is not None:
-            with _dask_client(self.scheduler) as client:
-                yield client.get_executor(pure=False)
-        elif self.workers > 1:
-            # The workers inherit this. Each would otherwise start a thread for every core.
-            os.environ.setdefault("OMP_NUM_THREADS", "1")
-            # A forked child can hang in the OpenMP runtime that PySCF has loaded.
-            with ProcessPoolExecutor(self.workers, get_context("spawn")) as pool:
-                yield pool
-        else:
-            yield None
 
 
 @with_groups
@@ -108,18 +72,6 @@ def _distances(text: str) -> list[float]:
     first, last, points = numbers
     # Rounded, so that a finer grid finds the points of a coarser one in the checkpoint.
     return [round(first + (last - first) * k / (points - 1), 10) for k in range(int(points))]
-
-
-def _dask_client(address: str) -> Any:
-    distributed = import_extra("distributed", "dask")
-    if not address.strip():
-        raise InputError("--scheduler is empty: give the address that `dask scheduler` prints")
-    try:
-        return distributed.Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot reach a Dask scheduler at {address}: check the address, and that it runs"
-        ) from error
 
 
 def _table(curve: "Curve") -> str:

@@ -1,19 +1,18 @@
 """`scan`: a VQE at each distance of a dissociation curve."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, Future, as_completed
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, Unpack
 
 from chemgadget.arguments import finite_number
 from chemgadget.chemistry.ansatz.ansatz import AnsatzKeywords, build_ansatz
 from chemgadget.chemistry.io.loading import LoadingKeywords, load_molecule
-from chemgadget.choices import (
-    Optimiser,
-)
-from chemgadget.errors import InputError, described
+from chemgadget.choices import Optimiser
+from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text
 from chemgadget.keywords import defaults_of, takes_keywords
 from chemgadget.progress import listening, report
@@ -21,6 +20,7 @@ from chemgadget.vqe.optimisers import Minimiser
 from chemgadget.vqe.runner import run_vqe
 from chemgadget.vqe.scan.curve import Checkpoint, Curve, Point
 from chemgadget.vqe.scan.geometries import geometries
+from chemgadget.vqe.workers import Outcome, require_executor, run_jobs
 
 MAX_POINTS = 1000
 
@@ -67,25 +67,21 @@ def scan(
     [-1.1362, -0.9981]
     """
     wanted = _checked_distances(distances)
-    if executor is not None and not isinstance(executor, Executor):
-        raise InputError(
-            f"{described(executor)} is not an executor: give one of concurrent.futures, "
-            "or a Dask client's get_executor()"
-        )
+    require_executor(executor)
     recipe = _Recipe.of(options)
     shape, loading = geometries(molecule, bond, recipe.loading)
     recipe = recipe._replace(loading=loading)
     # Positions are linear in the distance, so two geometries fix all the others.
     store = Checkpoint(checkpoint, {"geometry": [shape(1.0), shape(2.0)], **recipe.settings()})
     points = store.read()
-    jobs = {distance: shape(distance) for distance in wanted if distance not in points}
+    jobs = {r: (r, shape(r), recipe) for r in wanted if r not in points}
     report("Scanning", 1 - len(jobs) / len(wanted))
-    with closing(_finished(jobs, recipe, executor)) as finished:
-        for left, point in zip(reversed(range(len(jobs))), finished, strict=True):
-            points[point.distance] = point
+    with closing(run_jobs(_run_point, jobs, executor)) as finished:
+        for done, (distance, outcome) in enumerate(finished, start=1):
+            points[distance] = _as_point(distance, outcome)
             if any(known.error is None for known in points.values()):
                 store.write(points.values())
-            report("Scanning", 1 - left / len(wanted))
+            report("Scanning", 1 - (len(jobs) - done) / len(wanted))
     curve = Curve(tuple(points[distance] for distance in wanted))
     if all(point.error for point in curve.points):
         raise InputError(f"no point succeeded; at {wanted[0]:g} angstrom, {curve.points[0].error}")
@@ -134,34 +130,10 @@ def _checked_distances(distances: Iterable[float]) -> list[float]:
     return numbers
 
 
-def _finished(
-    jobs: Mapping[float, str], recipe: _Recipe, executor: Executor | None
-) -> Generator[Point, None, None]:
-    """The points, as each is done."""
-    if executor is None:
-        yield from (_run_point(distance, geometry, recipe) for distance, geometry in jobs.items())
-        return
-    futures: dict[Future[Point], float] = {}
-    try:
-        for distance, geometry in jobs.items():
-            futures[executor.submit(_run_point, distance, geometry, recipe)] = distance
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except Exception as error:  # The worker died, or the job never reached it.
-                yield _failed(futures[future], error)
-    finally:
-        for future in futures:
-            future.cancel()
-
-
 def _run_point(distance: float, geometry: str, recipe: _Recipe) -> Point:
-    try:
-        with listening(None):
-            ansatz = build_ansatz(load_molecule(geometry, **recipe.loading), **recipe.building)
-            result = run_vqe(ansatz, simulator=None, **recipe.running)
-    except Exception as error:
-        return _failed(distance, error)
+    with listening(None):
+        ansatz = build_ansatz(load_molecule(geometry, **recipe.loading), **recipe.building)
+        result = run_vqe(ansatz, simulator=None, **recipe.running)
     return Point(
         distance=distance,
         hf_energy=result.hf_energy,
@@ -172,6 +144,9 @@ def _run_point(distance: float, geometry: str, recipe: _Recipe) -> Point:
     )
 
 
-def _failed(distance: float, error: Exception) -> Point:
+def _as_point(distance: float, outcome: Outcome[Point]) -> Point:
+    if (point := outcome.value) is not None:
+        return replace(point, notes=tuple(dict.fromkeys(outcome.notes + point.notes)))
+    error = outcome.error
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    return Point(distance=distance, error=" ".join(cause.split()))
+    return Point(distance=distance, notes=outcome.notes, error=" ".join(cause.split()))

@@ -1,4 +1,5 @@
 import json
+import warnings
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import pytest
@@ -6,6 +7,7 @@ from pyscf import fci, gto, scf
 
 from chemgadget import InputError, scan
 from chemgadget.progress import listening
+from chemgadget.vqe.scan import runner
 
 HYDROGEN = "H 0 0 0; H 0 0 {r}"
 
@@ -82,6 +84,18 @@ def test_an_interrupted_scan_resumes(tmp_path):
     assert [point.energy for point in resumed.points] == pytest.approx(whole, abs=1e-10)
     scan(HYDROGEN, [2.0], checkpoint=path, mapping="jw")
     assert len(json.loads(path.read_text())["points"]) == 5
+
+
+def test_a_warning_is_noted_at_its_own_point_and_saved(tmp_path, monkeypatch):
+    def load(geometry, load=runner.load_molecule):
+        if "1.5" in geometry:
+            warnings.warn("a lower solution was taken", stacklevel=1)
+        return load(geometry)
+
+    monkeypatch.setattr(runner, "load_molecule", load)
+    for _ in range(2):
+        curve = scan(HYDROGEN, [1.5, 0.7], checkpoint=tmp_path / "scan.json")
+        assert [point.notes for point in curve.points] == [("a lower solution was taken",), ()]
 
 
 def test_another_scan_s_checkpoint_is_neither_used_nor_overwritten(tmp_path):
