@@ -10,6 +10,10 @@ import numba
 
 Function = Callable[..., Any]
 
+# Numba has no public way to turn reference counting off. So pyproject.toml bounds its version, and
+# tests/test_jit.py fails on one that no longer honours this option.
+_UNCOUNTED: dict[str, Any] = {"_nrt": False}
+
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
@@ -26,12 +30,12 @@ def lean_kernel(function: Function) -> Function:
 
     With tuples of many arrays, the counting would cost more than the work.
     """
-    return kernel(function, _nrt=False)
+    return kernel(function, **_UNCOUNTED)
 
 
 def step(function: Function) -> Function:
     """Compile a helper that only compiled code calls. It is lean, and always inlined."""
-    lean: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_UNCOUNTED}
     return numba.njit(function, error_model="numpy", forceinline=True, **lean)
 
 

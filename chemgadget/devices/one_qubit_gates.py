@@ -1,7 +1,6 @@
 """A run of one-qubit gates, as the fewest turns Z(a) X(b) Z(c) whose angles stay linear.
 
-Nothing goes through a matrix, so symbols and tiny angles survive. A letter is 1, 2 or 3 for X, Z
-or Y, and is negative where the Pauli is. A Clifford is the letters that it makes of X, Z and Y.
+Nothing goes through a matrix, so symbols and tiny angles survive.
 """
 
 import math
@@ -10,15 +9,16 @@ from functools import cache
 from itertools import combinations, product, takewhile
 from typing import NamedTuple
 
-import stim
-
 from chemgadget.gadgets.angles import Angle, scaled, total
-from chemgadget.gadgets.strings import LETTERS, X, Y, Z
-from chemgadget.synthesis.gates import Gate
-
-Clifford = tuple[int, ...]
-
-_IDENTITY: Clifford = (X, Z, Y)
+from chemgadget.gadgets.strings import X, Z
+from chemgadget.synthesis.one_qubit_cliffords import (
+    CLIFFORD_OF,
+    IDENTITY,
+    INVERSE,
+    PULLED,
+    THEN,
+    TURNS,
+)
 
 
 class Euler(NamedTuple):
@@ -33,13 +33,13 @@ class OneQubitGates:
 
     def __init__(self) -> None:
         self._rotations: list[tuple[int, Angle]] = []
-        self._clifford = _IDENTITY
+        self._clifford = IDENTITY
 
     def apply(self, gate: int) -> None:
-        self._clifford = _then(self._clifford, _named(gate))
+        self._clifford = THEN[self._clifford][CLIFFORD_OF[gate]]
 
     def rotate(self, letter: int, angle: Angle) -> None:
-        axis = _image(_inverse(self._clifford), letter)
+        axis = PULLED[self._clifford][letter]
         angle = scaled(angle, math.copysign(1, axis))
         # Sine and cosine reduce a huge angle exactly, which dividing it by pi would not.
         if abs(angle.constant) > math.pi:
@@ -52,15 +52,15 @@ class OneQubitGates:
     @property
     def keeps_z(self) -> bool:
         """Whether the run takes Z to plus or minus Z, and so can wait until after a CZ."""
-        return abs(_image(self._clifford, Z)) == Z and all(a == Z for a, _ in self._rotations)
+        return abs(PULLED[self._clifford][Z]) == Z and all(a == Z for a, _ in self._rotations)
 
     @property
     def flips(self) -> bool:
-        return _image(self._clifford, Z) == -Z
+        return PULLED[self._clifford][Z] == -Z
 
     def drain(self) -> Iterator[Euler]:
         """Empty the run. One rotation among any Cliffords fits a single gate, unless it is tiny."""
-        while self._rotations or self._clifford != _IDENTITY:
+        while self._rotations or self._clifford != IDENTITY:
             yield self._take(self._next_shape())
 
     def _next_shape(self) -> "_Shape":
@@ -69,7 +69,7 @@ class OneQubitGates:
         if len(axes) == len(first) and (axes, self._clifford) in shapes:
             return shapes[axes, self._clifford]
         if not axes:
-            return shapes[(first[0][0],), _IDENTITY]
+            return shapes[(first[0][0],), IDENTITY]
         return next(shapes[key] for taken in (3, 2, 1) if (key := (axes[:taken], None)) in shapes)
 
     def _take(self, shape: "_Shape") -> Euler:
@@ -78,9 +78,10 @@ class OneQubitGates:
             angles[turn] = scaled(angle, sign)
         rest = self._rotations[len(shape.turns) :]
         # What remains is now seen from after this gate.
-        images = [(_image(shape.clifford, axis), angle) for axis, angle in rest]
+        undone = INVERSE[shape.clifford]
+        images = [(PULLED[undone][axis], angle) for axis, angle in rest]
         self._rotations = [(abs(a), scaled(angle, math.copysign(1, a))) for a, angle in images]
-        self._clifford = _then(_inverse(shape.clifford), self._clifford)
+        self._clifford = THEN[undone][self._clifford]
         return Euler(shape.quarter_turns, tuple(angles))
 
 
@@ -91,45 +92,22 @@ def _is_tiny(angle: Angle) -> bool:
 
 class _Shape(NamedTuple):
     quarter_turns: tuple[int, ...]
-    clifford: Clifford  # Their product.
+    clifford: int  # Their product.
     turns: tuple[tuple[int, int], ...]  # For each rotation, the turn that takes it and its sign.
 
 
 @cache
-def _shapes() -> dict[tuple[tuple[int, ...], Clifford | None], _Shape]:
+def _shapes() -> dict[tuple[tuple[int, ...], int | None], _Shape]:
     """Every run that fits one gate, by its axes and its Clifford; None stands for any."""
-    shapes: dict[tuple[tuple[int, ...], Clifford | None], _Shape] = {}
+    shapes: dict[tuple[tuple[int, ...], int | None], _Shape] = {}
     for quarter_turns in product((0, 1, -1, 2), repeat=3):
-        clifford, axes = _IDENTITY, []
+        clifford, axes = IDENTITY, []
         for letter, count in zip((Z, X, Z), quarter_turns, strict=True):
-            axes.append(_image(_inverse(clifford), letter))
-            for _ in range(count % 4):
-                clifford = _then(clifford, _named(Gate.S if letter == Z else Gate.SQRT_X))
+            axes.append(PULLED[clifford][letter])
+            clifford = THEN[clifford][TURNS[letter][count]]
         for chosen in (some for size in range(4) for some in combinations((0, 1, 2), size)):
             turns = tuple((turn, 1 if axes[turn] > 0 else -1) for turn in chosen)
             for ending in (clifford, None):
                 key = tuple(abs(axes[turn]) for turn in chosen), ending
                 shapes.setdefault(key, _Shape(quarter_turns, clifford, turns))
     return shapes
-
-
-@cache
-def _named(gate: int) -> Clifford:
-    tableau = stim.Tableau.from_named_gate(Gate(gate).name)
-    images = [tableau(stim.PauliString(letter)) for letter in LETTERS[1:]]
-    return tuple(int(image.sign.real) * LETTERS.index(str(image)[1]) for image in images)
-
-
-def _image(clifford: Clifford, letter: int) -> int:
-    return clifford[letter - 1] if letter > 0 else -clifford[-letter - 1]
-
-
-@cache
-def _then(first: Clifford, second: Clifford) -> Clifford:
-    return tuple(_image(second, letter) for letter in first)
-
-
-@cache
-def _inverse(clifford: Clifford) -> Clifford:
-    sources = {_image(clifford, letter): letter for letter in (X, Z, Y, -X, -Z, -Y)}
-    return tuple(sources[letter] for letter in _IDENTITY)

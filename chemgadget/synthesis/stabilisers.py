@@ -46,21 +46,21 @@ def _with_shared_strings(sequence: GadgetSequence, reference: Sequence[int]) -> 
     """Give the same string to gadgets that differ by stabilisers only, and I to a stabiliser."""
     strings = sequence.strings
     stabilisers, lifetimes = fresh_stabilisers(strings)
-    residues = strings.z.copy()
+    remainders = strings.z.copy()
     basis = stabilisers.z[np.argsort(-lifetimes, kind="stable")]
     # Gaussian elimination, the longest-lived first, so that any prefix is a basis on its own.
     for index, lifetime in enumerate(sorted(lifetimes, reverse=True)):
         word = np.flatnonzero(basis[index])[0]
         pivot = basis[index, word] & ~(basis[index, word] - np.uint64(1))
-        for rows in (residues[:lifetime], basis[index + 1 :]):
+        for rows in (remainders[:lifetime], basis[index + 1 :]):
             rows[rows[:, word] & pivot != 0] ^= basis[index]
 
     # Only within a run of gadgets with one X part are the same stabilisers sure to be alive.
     runs = np.cumsum((strings.x != np.roll(strings.x, 1, axis=0)).any(axis=1), dtype=np.uint64)
-    kinds = np.column_stack([runs, residues])
+    kinds = np.column_stack([runs, remainders])
     _, firsts, groups = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
     z = strings.z[firsts[groups.ravel()]]
-    z[count_bits(strings.x | residues) == 0] = 0
+    z[count_bits(strings.x | remainders) == 0] = 0
     shared = PauliStrings(strings.qubits, strings.x, z)
     return GadgetSequence(shared, sequence.angles.scaled(relative_signs(strings, z, reference)))
 

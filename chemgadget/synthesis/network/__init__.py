@@ -29,8 +29,8 @@ def network(target: Target, options: Options) -> GateList:
     def narrowed(width: int) -> int:
         return max(1, min(width, width * FULL_WIDTH_QUBITS**2 // qubits**2))
 
-    def cost(run: BeamSearch) -> tuple[int, int]:
-        return options.cost(len(run.moves), run.depth)
+    def cost(search: BeamSearch) -> tuple[int, int]:
+        return options.cost(len(search.moves), search.depth)
 
     # Where only one direction is possible, the two tries differ in their seed alone.
     tasks = [make_task(target, options, backwards) for backwards in (False, True)]
@@ -43,10 +43,11 @@ def network(target: Target, options: Options) -> GateList:
     pilots.sort(key=cost)
 
     finals, moves = [], len(pilots[0].moves)
-    width = narrowed(min(max(widths.work // max(moves, 1), widths.narrowest), widths.widest))
-    if moves and width > pilots[0].plan.width:
+    width = narrowed(min(max(widths.budget // max(moves, 1), widths.narrowest), widths.widest))
+    if moves and width > pilots[0].settings.width:
         finals = [
-            BeamSearch(run.task, run.plan._replace(width=width)) for run in pilots[:FINALISTS]
+            BeamSearch(search.task, search.settings._replace(width=width))
+            for search in pilots[:FINALISTS]
         ]
         finish_all(finals, "Searching")
     best = min(finals + pilots, key=cost)

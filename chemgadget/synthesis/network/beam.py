@@ -1,10 +1,10 @@
-"""The beam search, one level a move: every state offers moves, and the best children live on."""
+"""The beam search, one level a move: every candidate is scored, and the best children live on."""
 
 import numpy as np
 
 from chemgadget.jit import lean_kernel, step
-from chemgadget.synthesis.network.candidates import offer_for_gadgets
-from chemgadget.synthesis.network.ending import offer_for_frame
+from chemgadget.synthesis.network.candidates import list_for_gadgets
+from chemgadget.synthesis.network.ending import list_for_frame
 from chemgadget.synthesis.network.frame import (
     apply_move,
     copy_state,
@@ -12,16 +12,16 @@ from chemgadget.synthesis.network.frame import (
     scramble,
 )
 from chemgadget.synthesis.network.graph import Graph, inherit_spans, measure_span
-from chemgadget.synthesis.network.graph_ending import offer_for_frame_on_graph
-from chemgadget.synthesis.network.scoring import score_offers, set_emphasis
+from chemgadget.synthesis.network.graph_ending import list_for_frame_on_graph
+from chemgadget.synthesis.network.scoring import score_candidates, set_emphasis
 from chemgadget.synthesis.network.state import (
+    CANDIDATES,
     FINGERPRINT,
     FRAME_SLOT,
     IDLE_MOVES,
     LEVEL,
     MEMBERS,
     NONE,
-    OFFERED,
     STAMP,
     WINNER,
     Pool,
@@ -31,56 +31,56 @@ from chemgadget.synthesis.network.window import count_pending, refill, resample
 
 
 @lean_kernel
-def advance(search: Workspace, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
+def advance(work: Workspace, graph: Graph | None, script: np.ndarray, history: np.ndarray) -> int:
     """Search until `history` is full or a state has finished, and return the levels taken.
 
     history[level, state] becomes the state's parent and move. A `script` that is not empty
     dictates the move of each level.
     """
-    counters, pool = search.counters, search.pool
+    counters, pool = work.counters, work.pool
     if graph is not None and counters[LEVEL] == 0:
-        for row in range(2 * search.qubits):
-            measure_span(search.beam, graph, 0, FRAME_SLOT + row)
+        for row in range(2 * work.qubits):
+            measure_span(work.beam, graph, 0, FRAME_SLOT + row)
     for level in range(len(history)):
-        refill(search, graph)
+        refill(work, graph)
         if not len(script):
-            resample(search, graph)
-            set_emphasis(search)
-            size = _fill_pool(search, graph)
+            resample(work, graph)
+            set_emphasis(work)
+            size = _fill_pool(work, graph)
         elif counters[LEVEL] < len(script):
-            pool.moves[0], pool.parents[0], size = script[counters[LEVEL]], search.members[0], 1
+            pool.moves[0], pool.parents[0], size = script[counters[LEVEL]], work.members[0], 1
         else:
-            counters[WINNER], size = search.members[0], 0
+            counters[WINNER], size = work.members[0], 0
         if counters[WINNER] != NONE:
             return level
         counters[LEVEL] += 1
         _rank(pool, size)
-        _keep_best(search, graph, size, history, level)
+        _keep_best(work, graph, size, history, level)
     return len(history)
 
 
 @step
-def _fill_pool(search: Workspace, graph: Graph | None) -> int:
-    """Score every state's offers and return how many there are. A state with none has finished."""
-    counters, size, least_depth = search.counters, 0, 1 << 62
+def _fill_pool(work: Workspace, graph: Graph | None) -> int:
+    """Score every state's candidates and return how many. A state with none has finished."""
+    counters, size, least_depth = work.counters, 0, 1 << 62
     for member in range(counters[MEMBERS]):
-        state = search.members[member]
-        counters[OFFERED] = 0
+        state = work.members[member]
+        counters[CANDIDATES] = 0
         counters[STAMP] += 1
-        if count_pending(search.beam, state):
-            offer_for_gadgets(search, graph, state)
+        if count_pending(work.beam, state):
+            list_for_gadgets(work, graph, state)
         elif graph is not None:
-            offer_for_frame_on_graph(search, graph, state)
-        elif not search.prepares_state:
-            offer_for_frame(search, state)
+            list_for_frame_on_graph(work, graph, state)
+        elif not work.prepares_state:
+            list_for_frame(work, state)
 
-        if counters[OFFERED]:
-            score_offers(search, graph, state, size)
-            size += counters[OFFERED]
+        if counters[CANDIDATES]:
+            score_candidates(work, graph, state, size)
+            size += counters[CANDIDATES]
             continue
         depth = 0
-        for qubit in range(search.qubits):
-            depth = max(depth, search.beam.depths[state, qubit])
+        for qubit in range(work.qubits):
+            depth = max(depth, work.beam.depths[state, qubit])
         if depth < least_depth:
             counters[WINNER], least_depth = state, depth
     return size
@@ -110,16 +110,16 @@ def _rank(pool: Pool, size: int) -> None:
 
 @step
 def _keep_best(
-    search: Workspace, graph: Graph | None, size: int, history: np.ndarray, level: int
+    work: Workspace, graph: Graph | None, size: int, history: np.ndarray, level: int
 ) -> None:
     """Make the best distinct children the new members."""
-    beam, pool, width = search.beam, search.pool, len(search.members)
-    first_child, kept = width * (search.counters[LEVEL] & 1), 0
+    beam, pool, width = work.beam, work.pool, len(work.members)
+    first_child, kept = width * (work.counters[LEVEL] & 1), 0
     for rank in range(size):
         index = pool.ranking[rank]
         parent, move = np.int64(pool.parents[index]), np.int64(pool.moves[index])
         fingerprint = beam.notes[parent, FINGERPRINT] + fingerprint_change(beam, parent, move)
-        key = scramble(fingerprint + pool.scores[index] + (search.counters[LEVEL] << 32))
+        key = scramble(fingerprint + pool.scores[index] + (work.counters[LEVEL] << 32))
         if pool.seen[key & (len(pool.seen) - 1)] == key:
             continue
         pool.seen[key & (len(pool.seen) - 1)] = key
@@ -132,8 +132,8 @@ def _keep_best(
         beam.notes[child, FINGERPRINT] = fingerprint
         beam.notes[child, IDLE_MOVES] += 1
         history[level, child, 0], history[level, child, 1] = parent, move
-        search.members[kept] = child
+        work.members[kept] = child
         kept += 1
         if kept == width:
             break
-    search.counters[MEMBERS] = kept
+    work.counters[MEMBERS] = kept

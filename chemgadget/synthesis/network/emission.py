@@ -1,8 +1,6 @@
 """From the search's moves to gates. Signs, which the search ignores, are settled here."""
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import product
 
 import numpy as np
 import stim
@@ -12,10 +10,10 @@ from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
 from chemgadget.synthesis.network.schedule import schedule
 from chemgadget.synthesis.network.state import NONE
 from chemgadget.synthesis.network.task import Task
+from chemgadget.synthesis.one_qubit_cliffords import INVERSE, SPELLINGS, clifford_with
 from chemgadget.synthesis.stabilisers import relative_signs
 
-_TABLEAUX = {gate: stim.Tableau.from_named_gate(gate.name) for gate in Gate if gate < Gate.RX}
-_UNDO = {gate: tableau.inverse() for gate, tableau in _TABLEAUX.items()}
+_UNDO = [stim.Tableau.from_named_gate(gate.name).inverse() for gate in Gate if gate < Gate.RX]
 _EXCHANGING = {X ^ Z: Gate.H, X ^ Y: Gate.S, Z ^ Y: Gate.SQRT_X}
 _SOURCES = {X: stim.Tableau.x_output, Y: stim.Tableau.y_output, Z: stim.Tableau.z_output}
 
@@ -76,7 +74,8 @@ class _Writer:
             x, z = self._to_inputs.x_output(wire), self._to_inputs.z_output(wire)
             (source,) = x.pauli_indices()
             wires[source] = wire
-            for gate in _shortest_words()[x.sign, x[source], z.sign, z[source]]:
+            held = clifford_with({X: _signed_letter(x, source), Z: _signed_letter(z, source)})
+            for gate in SPELLINGS[INVERSE[held]]:
                 self._write(gate, wire)
         return wires
 
@@ -98,20 +97,10 @@ class _Writer:
         self._write(_EXCHANGING[fixed], qubit)
         letters[:] = [old if old in (0, fixed) else old ^ fixed for old in letters]
 
-    def _write(self, gate: Gate, first: int, second: int = NO_QUBIT) -> None:
+    def _write(self, gate: int, first: int, second: int = NO_QUBIT) -> None:
         self.rows.append((gate, first, second))
         self._to_inputs.prepend(_UNDO[gate], [first] if second == NO_QUBIT else [first, second])
 
 
-@cache
-def _shortest_words() -> dict[tuple[complex, int, complex, int], tuple[Gate, ...]]:
-    """Gates for each of the 24 one-qubit Cliffords, by its signed images of X and Z."""
-    words: dict[tuple[complex, int, complex, int], tuple[Gate, ...]] = {}
-    for length in range(3):
-        for word in product([gate for gate in Gate if gate < Gate.CX], repeat=length):
-            tableau = stim.Tableau(1)
-            for gate in word:
-                tableau = tableau.then(_TABLEAUX[gate])
-            x, z = tableau.x_output(0), tableau.z_output(0)
-            words.setdefault((x.sign, x[0], z.sign, z[0]), word)
-    return words
+def _signed_letter(string: stim.PauliString, qubit: int) -> int:
+    return int(string.sign.real) * (0, X, Y, Z)[string[qubit]]

@@ -1,4 +1,4 @@
-"""Which moves a state offers once its gadgets are done: those that undo the frame.
+"""A state's candidates once its gadgets are done: the moves that undo the frame.
 
 The images of X_i and Z_i have, on each qubit, a *block* of two letters. Its rank is two if they
 anticommute, zero if both are I, and otherwise one. Input i is undone when a single block is left.
@@ -8,7 +8,7 @@ A move can clear a block of rank one, or turn two of rank two into two of rank o
 import numpy as np
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.candidates import has_room, offer
+from chemgadget.synthesis.network.candidates import add_candidate, has_room
 from chemgadget.synthesis.network.frame import letter_at
 from chemgadget.synthesis.network.state import FRAME_SLOT, IDLE_MOVES, Beam, Workspace
 
@@ -31,9 +31,9 @@ _MOVED = np.fromfunction(np.vectorize(_moved_block), (16, 16, 4, 4), dtype=np.in
 
 
 @step
-def offer_for_frame(search: Workspace, state: int) -> None:
-    """Offer the moves that bring the cheapest unfinished inputs a step closer, if any are left."""
-    beam, qubits = search.beam, search.qubits
+def list_for_frame(work: Workspace, state: int) -> None:
+    """List the moves that bring the cheapest unfinished inputs a step closer, if any are left."""
+    beam, qubits = work.beam, work.qubits
     # The second cheapest take part too, but not for ever: only the cheapest are sure to finish.
     slack = int(beam.notes[state, IDLE_MOVES] < qubits * qubits)
     cheapest = 2 * qubits
@@ -41,8 +41,8 @@ def offer_for_frame(search: Workspace, state: int) -> None:
         cheapest = min(cheapest, _cost(beam, state, index, cheapest))
     for cost in range(cheapest, min(cheapest + slack + 1, 2 * qubits)):
         for index in range(qubits):
-            if has_room(search) and _cost(beam, state, index, cost) == cost:
-                _offer_for_input(search, state, index)
+            if has_room(work) and _cost(beam, state, index, cost) == cost:
+                _list_for_input(work, state, index)
 
 
 @step
@@ -71,21 +71,21 @@ def _block(beam: Beam, state: int, index: int, qubit: int) -> tuple[int, int]:
 
 
 @step
-def _offer_for_input(search: Workspace, state: int, index: int) -> None:
-    support, size = search.pool.support, 0
-    for qubit in range(search.qubits):
-        block, is_home = _block(search.beam, state, index, qubit)
+def _list_for_input(work: Workspace, state: int, index: int) -> None:
+    support, size = work.pool.support, 0
+    for qubit in range(work.qubits):
+        block, is_home = _block(work.beam, state, index, qubit)
         support[size] = qubit << 5 | is_home << 4 | block
         size += (block | is_home) != 0
     for gap in range(1, size):
         for place in range(size - gap):
-            _offer_for_blocks(search, support[place], support[place + gap])
-        if not has_room(search):
+            _list_for_blocks(work, support[place], support[place + gap])
+        if not has_room(work):
             return
 
 
 @step
-def _offer_for_blocks(search: Workspace, first: int, second: int) -> None:
+def _list_for_blocks(work: Workspace, first: int, second: int) -> None:
     block, other = first & 15, second & 15
     home, other_home = first >> 4 & 1, second >> 4 & 1
     before = _DOUBLED_COSTS[home, block] + _DOUBLED_COSTS[other_home, other]
@@ -94,4 +94,4 @@ def _offer_for_blocks(search: Workspace, first: int, second: int) -> None:
             after = _DOUBLED_COSTS[home, _MOVED[block, other, p, q]]
             after += _DOUBLED_COSTS[other_home, _MOVED[other, block, q, p]]
             if after < before:
-                offer(search, first >> 5, p, second >> 5, q)
+                add_candidate(work, first >> 5, p, second >> 5, q)

@@ -9,7 +9,7 @@ from typing import Any
 
 from chemgadget.jit import step
 from chemgadget.synthesis.network.layers import place_gate
-from chemgadget.synthesis.network.simd import copy_row, step_lanes
+from chemgadget.synthesis.network.simd import copy_row, step_slots
 from chemgadget.synthesis.network.state import FRAME_WORD, Beam
 
 
@@ -72,7 +72,7 @@ def apply_move(beam: Beam, state: int, move: int) -> None:
     qubits = beam.depths.shape[1]
     for word in range(beam.bits.shape[1]):
         on_a, on_b, lighter = support_changes(beam, state, word, move)
-        step_lanes(beam.weights, state, word, (on_a | on_b) ^ lighter, lighter)
+        step_slots(beam.weights, state, word, (on_a | on_b) ^ lighter, lighter)
         xa, za, xb, zb = moved_columns(beam, state, word, move)
         beam.bits[state, word, a], beam.bits[state, word, qubits + a] = xa, za
         beam.bits[state, word, b], beam.bits[state, word, qubits + b] = xb, zb
@@ -84,7 +84,7 @@ def drop_qubit(beam: Beam, state: int, qubit: int) -> None:
     """Erase a qubit that is in a known state from every string."""
     for word in range(beam.bits.shape[1]):
         x, z = column(beam, state, word, qubit)
-        step_lanes(beam.weights, state, word, 0, x | z)
+        step_slots(beam.weights, state, word, 0, x | z)
         beam.bits[state, word, qubit] = beam.bits[state, word, beam.depths.shape[1] + qubit] = 0
 
 

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import shortest_path
 from chemgadget.gadgets.strings import pack_bits
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import letter_at, parts_of, support_changes
-from chemgadget.synthesis.network.simd import LANES, copy_row, lowest_one
+from chemgadget.synthesis.network.simd import WORD_BITS, copy_row, lowest_one
 from chemgadget.synthesis.network.state import NONE, Beam
 
 
@@ -44,11 +44,11 @@ def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
     return Graph(
         distances,
         neighbours,
-        nearby=np.hstack([pack_bits(distances[:, :LANES] <= d) for d in range(1, 5)]).view(
+        nearby=np.hstack([pack_bits(distances[:, :WORD_BITS] <= d) for d in range(1, 5)]).view(
             np.int64
         ),
         retirement=np.argsort(-distances[centre], kind="stable"),
-        salts=np.append(1 << np.arange(LANES), random_salts)[:qubits],
+        salts=np.append(1 << np.arange(WORD_BITS), random_salts)[:qubits],
         supports=np.zeros(beam.weights.shape, np.int64),
         memory=np.zeros(1 << 16, np.int64),
         priced=np.zeros((qubits, beam.bits.shape[1]), np.int64),
@@ -81,8 +81,8 @@ def inherit_spans(beam: Beam, graph: Graph, parent: int, child: int, move: int) 
         on_a, on_b, _ = support_changes(beam, parent, word, move)
         changed = on_a | on_b
         while changed:
-            lane = lowest_one(changed)
-            slot, qubit = LANES * word + lane, a if on_a >> lane & 1 else b
+            bit = lowest_one(changed)
+            slot, qubit = WORD_BITS * word + bit, a if on_a >> bit & 1 else b
             beam.weights[child, slot] = toggled_span(beam, graph, parent, slot, qubit)
             graph.supports[child, slot] ^= graph.salts[qubit]
             changed &= changed - 1
@@ -93,7 +93,7 @@ def _span(beam: Beam, graph: Graph, state: int, slot: int, support: int, toggled
     key = support * 0x2545F4914F6CDD1D
     place = key >> 48 & 0xFFFF
     if not graph.memory[place] or (graph.memory[place] ^ key) << 16:
-        span = _span_of_mask(graph, support) if len(graph.salts) <= LANES else NONE
+        span = _span_of_mask(graph, support) if len(graph.salts) <= WORD_BITS else NONE
         if span == NONE:
             span = _spanning_tree_span(beam, graph, state, slot, toggled)
         graph.memory[place] = span << 48 | key & ((1 << 48) - 1)

@@ -1,6 +1,6 @@
 """Single instructions that Numba does not offer, as portable LLVM.
 
-A word's 64 bits stand for 64 slots, and a row of an int16 table has one lane for each slot.
+A word's 64 bits stand for 64 slots, and a row of an int16 table has one entry for each slot.
 LLVM turns these vector operations into whatever the processor has.
 """
 
@@ -13,11 +13,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 64
+WORD_BITS = 64
 
-_MASK = ir.VectorType(ir.IntType(1), LANES)
-_SHORTS = ir.VectorType(ir.IntType(16), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+_MASK = ir.VectorType(ir.IntType(1), WORD_BITS)
+_SHORTS = ir.VectorType(ir.IntType(16), WORD_BITS)
+_INTEGERS = ir.VectorType(ir.IntType(32), WORD_BITS)
 _WORD = ir.IntType(64)
 
 
@@ -61,8 +61,8 @@ def highest_one(builder: Any, word: Any) -> Any:
 
 
 @_instruction
-def lanes_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> Any:
-    """The mask of the lanes that hold `value`."""
+def slots_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> Any:
+    """The mask of the slots that hold `value`."""
     single = builder.insert_element(_SHORTS(None), builder.trunc(value, _SHORTS.element), _WORD(0))
     everywhere = builder.shuffle_vector(single, single, _INTEGERS(None))
     matches = builder.icmp_signed("==", _load(builder, table, row, word), everywhere)
@@ -70,22 +70,22 @@ def lanes_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> An
 
 
 @_instruction
-def sum_lanes(
+def sum_slots(
     builder: Any, table: Any, word: Any, row: Any, mask: Any, other_row: Any, other_mask: Any
 ) -> Any:
-    """Add up one row's lanes under `mask` and another's under `other_mask`. No lane is in both."""
+    """Add up one row's slots under `mask` and another's under `other_mask`. No slot is in both."""
     chosen = _SHORTS(None)
-    for source, lanes in ((row, mask), (other_row, other_mask)):
+    for source, slots in ((row, mask), (other_row, other_mask)):
         values = _load(builder, table, source, word)
-        chosen = builder.select(builder.bitcast(lanes, _MASK), values, chosen)
+        chosen = builder.select(builder.bitcast(slots, _MASK), values, chosen)
     kind = ir.FunctionType(_INTEGERS.element, [_INTEGERS])
     add_up = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.add.v64i32")
     return builder.sext(builder.call(add_up, [builder.sext(chosen, _INTEGERS)]), _WORD)
 
 
 @_instruction
-def step_lanes(builder: Any, table: Any, row: Any, word: Any, up: Any, down: Any) -> None:
-    """Add one to the lanes under `up`, and take one from those under `down`."""
+def step_slots(builder: Any, table: Any, row: Any, word: Any, up: Any, down: Any) -> None:
+    """Add one to the slots under `up`, and take one from those under `down`."""
     plus, minus = (builder.zext(builder.bitcast(mask, _MASK), _SHORTS) for mask in (up, down))
     values = builder.sub(builder.add(_load(builder, table, row, word), plus), minus)
     builder.store(values, _address(builder, table, row, word), align=2)

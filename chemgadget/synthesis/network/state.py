@@ -16,19 +16,19 @@ from typing import NamedTuple
 import numpy as np
 
 from chemgadget.gadgets.strings import X, Z, pack_bits
-from chemgadget.synthesis.network.simd import LANES
+from chemgadget.synthesis.network.simd import WORD_BITS
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import MAX_OFFERS, WINDOW_WORDS, SearchSettings, Tuning
+from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, WINDOW_WORDS, SearchSettings, Tuning
 
 # Columns of Beam.notes.
 IDLE_MOVES, FINGERPRINT, ORIGIN, STAGE, FOCUS = range(5)
-# Entries of Search.counters.
-LEVEL, MEMBERS, ADMITTED, OCCUPIED, OFFERED, STAMP, WINNER = range(7)
+# Entries of Workspace.counters.
+LEVEL, MEMBERS, ADMITTED, OCCUPIED, CANDIDATES, STAMP, WINNER = range(7)
 
 NONE = -1
 
 FRAME_WORD = WINDOW_WORDS + 1
-FRAME_SLOT = LANES * FRAME_WORD
+FRAME_SLOT = WORD_BITS * FRAME_WORD
 
 
 class Beam(NamedTuple):
@@ -57,9 +57,9 @@ class Window(NamedTuple):
 
 
 class Pool(NamedTuple):
-    """The moves on offer at one level, and room to work them out."""
+    """The candidates of one level, and room to work them out."""
 
-    offers: np.ndarray  # The current state's moves, before they are scored.
+    candidates: np.ndarray  # The current state's moves, before they are scored.
     moves: np.ndarray
     parents: np.ndarray
     scores: np.ndarray
@@ -67,13 +67,15 @@ class Pool(NamedTuple):
     ranking: np.ndarray
     buckets: np.ndarray
     seen: np.ndarray  # A hash table of the children kept so far.
-    offered: np.ndarray  # [qubit, qubit]: which of a pair's moves the current state has offered.
+    listed: np.ndarray  # [qubit, qubit]: which of a pair's moves the current state has listed.
     prices: np.ndarray  # [row, slot]: what a change of weight adds to the current state's score.
     support: np.ndarray
     heat: np.ndarray
 
 
 class Workspace(NamedTuple):
+    """All that one search reads and writes."""
+
     beam: Beam
     window: Window
     pool: Pool
@@ -85,20 +87,20 @@ class Workspace(NamedTuple):
     prepares_state: bool
 
 
-def new_search(task: Task, plan: SearchSettings) -> Workspace:
+def new_workspace(task: Task, settings: SearchSettings) -> Workspace:
     """A beam of one state, in the task's starting frame, with an empty window."""
-    beam = _new_beam(task, plan.width)
+    beam = _new_beam(task, settings.width)
     slots = beam.weights.shape[1]
     counters = np.zeros(WINNER + 1, np.int64)
     counters[[MEMBERS, WINNER]] = 1, NONE
     return Workspace(
         beam,
         _new_window(task, slots),
-        _new_pool(task.qubits, plan, slots),
-        np.zeros(plan.width, np.int64),
+        _new_pool(task.qubits, settings, slots),
+        np.zeros(settings.width, np.int64),
         counters,
-        plan.tuning,
-        plan.seed,
+        settings.tuning,
+        settings.seed,
         task.qubits,
         task.reference is not None,
     )
@@ -116,7 +118,7 @@ def _new_beam(task: Task, width: int) -> Beam:
     start = sliced(np.hstack([x, z]))
     beam = Beam(
         bits=np.zeros((states, *start.shape), np.int64),
-        weights=np.ones((states, LANES * len(start)), np.int16),
+        weights=np.ones((states, WORD_BITS * len(start)), np.int16),
         pending=np.zeros((states, WINDOW_WORDS), np.int64),
         depths=np.zeros((states, qubits), np.int64),
         openings=np.zeros((states, qubits), np.int64),
@@ -130,7 +132,7 @@ def _new_beam(task: Task, width: int) -> Beam:
 
 
 def _new_window(task: Task, slots: int) -> Window:
-    letters, size = task.strings.letters(), LANES * WINDOW_WORDS
+    letters, size = task.strings.letters(), WORD_BITS * WINDOW_WORDS
     return Window(
         strings=_words(np.hstack([letters & X, letters & Z])),
         duals=_words(np.hstack([letters & Z, letters & X])),
@@ -143,21 +145,21 @@ def _new_window(task: Task, slots: int) -> Window:
     )
 
 
-def _new_pool(qubits: int, plan: SearchSettings, slots: int) -> Pool:
-    size = plan.width * MAX_OFFERS
+def _new_pool(qubits: int, settings: SearchSettings, slots: int) -> Pool:
+    size = settings.width * MAX_CANDIDATES
     return Pool(
-        offers=np.zeros(MAX_OFFERS, np.int64),
+        candidates=np.zeros(MAX_CANDIDATES, np.int64),
         moves=np.zeros(size, np.int32),
         parents=np.zeros(size, np.int32),
         scores=np.zeros(size, np.int64),
         depth_scores=np.zeros(size, np.int64),
         ranking=np.zeros(size, np.int32),
-        buckets=np.zeros(128 + 8 * plan.width, np.int32),
-        seen=np.zeros(16 << plan.width.bit_length(), np.int64),
-        offered=np.zeros((qubits, qubits), np.int64),
+        buckets=np.zeros(128 + 8 * settings.width, np.int32),
+        seen=np.zeros(16 << settings.width.bit_length(), np.int64),
+        listed=np.zeros((qubits, qubits), np.int64),
         prices=np.zeros((max(qubits, 2), slots), np.int16),
         support=np.zeros(qubits + 1, np.int64),
-        heat=np.exp(-plan.tuning.depth_sharpness * np.arange(-1, 64)),
+        heat=np.exp(-settings.tuning.depth_sharpness * np.arange(-1, 64)),
     )
 
 

@@ -1,6 +1,6 @@
 """Every constant that steers the search. They change a circuit's size, never what it does.
 
-The values come from sweeps over whole families of inputs, and none is sharp.
+The values are fitted to whole families of inputs, and none is sharp: see scripts/fit_tuning.py.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,8 @@ FAR_REACH = 1500
 FAR_PERIOD = 8
 # Homing is at half strength when this many gadgets a qubit remain.
 HOMING_RANGE = 0.4
-# Moves scored for each state: all of them, for a gadget of weight 11 or less.
-MAX_OFFERS = 256
+# Candidates for each state: all of them, for a gadget of weight 11 or less.
+MAX_CANDIDATES = 256
 # How many moves without finishing a gadget may use `slack`.
 PATIENCE = 4
 
@@ -31,21 +31,73 @@ class Tuning(NamedTuple):
     homing: float  # ...and in addition near the end.
     depth_price: float  # For each layer.
     depth_sharpness: float  # How far the deepest qubit alone decides the depth.
-    slack: int = 0  # How much heavier than the lightest a gadget may be, and still offer moves.
+    slack: int = 0  # How much heavier than the lightest a gadget may be, and have candidates.
 
 
-# No one tuning suits every input, so narrow pilot searches try several. The fields are in the
-# order above.
+# No one tuning suits every input, so narrow pilot searches try several.
+
 # Strings that are light in the input's own frame, as in chemistry: stay close to that frame.
-ANCHORED = Tuning(0.965, 0.1, 1.8, 0.85, 0.15, 0.32, 0.07, 0.45, 2.5)
+ANCHORED = Tuning(
+    decay=0.965,
+    blocker_discount=0.1,
+    bend=1.8,
+    reward=0.85,
+    far=0.15,
+    anchor=0.32,
+    homing=0.07,
+    depth_price=0.45,
+    depth_sharpness=2.5,
+)
 # Wide layers of commuting strings, as on a lattice: being unblocked counts, not being next.
-LAYERED = Tuning(0.99, 2.5, 6.0, 1.0, 0.22, 0.18, 0.03, 0.7, 4.0)
+LAYERED = Tuning(
+    decay=0.99,
+    blocker_discount=2.5,
+    bend=6.0,
+    reward=1.0,
+    far=0.22,
+    anchor=0.18,
+    homing=0.03,
+    depth_price=0.7,
+    depth_sharpness=4.0,
+)
 # Strings with nothing in common: only the next few matter.
-ROAMING = Tuning(0.86, 0.3, 4.0, 2.8, 0.01, 0.0, 0.1, 0.32, 1.4)
+ROAMING = Tuning(
+    decay=0.86,
+    blocker_discount=0.3,
+    bend=4.0,
+    reward=2.8,
+    far=0.01,
+    anchor=0.0,
+    homing=0.1,
+    depth_price=0.32,
+    depth_sharpness=1.4,
+)
 # Depth before all else: work on many gadgets at once.
-SHALLOW = Tuning(0.965, 0.8, 2.9, 0.7, 0.1, 0.13, 0.45, 4.0, 4.5, slack=2)
+SHALLOW = Tuning(
+    decay=0.965,
+    blocker_discount=0.8,
+    bend=2.9,
+    reward=0.7,
+    far=0.1,
+    anchor=0.13,
+    homing=0.45,
+    depth_price=4.0,
+    depth_sharpness=4.5,
+    slack=2,
+)
 # On a graph, where a gap of one qubit already adds two to a span.
-ROUTED = Tuning(0.99, 0.25, 4.0, 0.38, 0.2, 0.25, 0.03, 0.4, 1.5, slack=3)
+ROUTED = Tuning(
+    decay=0.99,
+    blocker_discount=0.25,
+    bend=4.0,
+    reward=0.38,
+    far=0.2,
+    anchor=0.25,
+    homing=0.03,
+    depth_price=0.4,
+    depth_sharpness=1.5,
+    slack=3,
+)
 # On a wide graph, where strings that have once spread over it are dear to gather again.
 TETHERED = ROUTED._replace(decay=0.97, anchor=0.8)
 
@@ -59,18 +111,18 @@ TUNINGS = {
 
 
 class Widths(NamedTuple):
-    """An effort's beam widths. Final searches are as wide as `work` allows, within bounds."""
+    """An effort's beam widths. Final searches are as wide as `budget` allows, within bounds."""
 
     pilot: int
     narrowest: int
     widest: int
-    work: int  # Width times moves.
+    budget: int  # Width times moves.
 
 
 WIDTHS = {
-    "fast": Widths(pilot=1, narrowest=1, widest=32, work=4_000),
-    "default": Widths(pilot=2, narrowest=32, widest=512, work=25_000),
-    "best": Widths(pilot=32, narrowest=512, widest=8192, work=6_000_000),
+    "fast": Widths(pilot=1, narrowest=1, widest=32, budget=4_000),
+    "default": Widths(pilot=2, narrowest=32, widest=512, budget=25_000),
+    "best": Widths(pilot=32, narrowest=512, widest=8192, budget=6_000_000),
 }
 
 # A state grows with the square of the qubits, so past this many the beam narrows in proportion.

@@ -2,7 +2,8 @@
 
 from chemgadget.gadgets.angles import ROUNDING, quarter_turns, total
 from chemgadget.gadgets.moves import Move
-from chemgadget.synthesis.pairwise.circuit import TURNS, Circuit, Rotation
+from chemgadget.synthesis.one_qubit_cliffords import TURNS
+from chemgadget.synthesis.pairwise.circuit import Circuit, Rotation
 from chemgadget.synthesis.pairwise.sweep import Rule, Sweep
 
 

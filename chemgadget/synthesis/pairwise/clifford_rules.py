@@ -5,8 +5,9 @@ move, or one move and a swap.
 """
 
 from chemgadget.gadgets.moves import Move, handedness
+from chemgadget.synthesis.one_qubit_cliffords import INVERSE, TURNS, clifford_with
 from chemgadget.synthesis.pairwise.cancellation import cancel
-from chemgadget.synthesis.pairwise.circuit import INVERSE, TURNS, Circuit, clifford_with
+from chemgadget.synthesis.pairwise.circuit import Circuit
 from chemgadget.synthesis.pairwise.sweep import Sweep
 
 

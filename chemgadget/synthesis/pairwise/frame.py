@@ -4,16 +4,8 @@ from collections.abc import Iterator
 
 from chemgadget.gadgets.angles import quarter_turns, scaled
 from chemgadget.gadgets.moves import Move
-from chemgadget.synthesis.pairwise.circuit import (
-    CLIFFORDS,
-    IDENTITY,
-    THEN,
-    TURNS,
-    Circuit,
-    Local,
-    Operation,
-    Rotation,
-)
+from chemgadget.synthesis.one_qubit_cliffords import IDENTITY, PULLED, THEN, TURNS
+from chemgadget.synthesis.pairwise.circuit import Circuit, Local, Operation, Rotation
 
 
 class Frame:
@@ -31,8 +23,8 @@ class Frame:
             wire = wires[operation[0]]
             if isinstance(operation, Move):
                 other = wires[operation.second]
-                here = CLIFFORDS[held[wire]][operation.first_letter]
-                there = CLIFFORDS[held[other]][operation.second_letter]
+                here = PULLED[held[wire]][operation.first_letter]
+                there = PULLED[held[other]][operation.second_letter]
                 # A minus sign at one end of a move is a Pauli gate at the other.
                 if here < 0:
                     self.hold(other, TURNS[abs(there)][2])
@@ -44,7 +36,7 @@ class Frame:
             elif (turns := quarter_turns(operation.angle)) is not None:
                 held[wire] = THEN[held[wire]][TURNS[operation.letter][turns]]
             else:
-                letter, angle = CLIFFORDS[held[wire]][operation.letter], operation.angle
+                letter, angle = PULLED[held[wire]][operation.letter], operation.angle
                 yield Rotation(wire, abs(letter), angle if letter > 0 else scaled(angle, -1))
 
     def hold(self, wire: int, clifford: int) -> None:

@@ -6,26 +6,10 @@ from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.moves import Move
 from chemgadget.gadgets.strings import X, Y, Z
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList, GateRow
-from chemgadget.synthesis.pairwise.circuit import (
-    IDENTITY,
-    INVERSE,
-    THEN,
-    TURNS,
-    Circuit,
-    clifford_with,
-)
+from chemgadget.synthesis.one_qubit_cliffords import CLIFFORD_OF, INVERSE, SPELLINGS
+from chemgadget.synthesis.pairwise.circuit import Circuit
 from chemgadget.synthesis.pairwise.frame import Frame
 
-_CLIFFORD_OF = {
-    Gate.X: TURNS[X][2],
-    Gate.Y: TURNS[Y][2],
-    Gate.Z: TURNS[Z][2],
-    Gate.H: clifford_with({X: Z, Z: X}),
-    Gate.S: TURNS[Z][1],
-    Gate.S_DAG: TURNS[Z][3],
-    Gate.SQRT_X: TURNS[X][1],
-    Gate.SQRT_X_DAG: TURNS[X][3],
-}
 _INTO_Z = {X: Gate.H, Y: Gate.SQRT_X}
 
 
@@ -38,7 +22,7 @@ def lower(circuit: Circuit, parameters: Sequence[str] = ()) -> GateList:
     def into_z(wire: int, letter: int) -> int:
         gate = _INTO_Z[letter]
         rows.append((gate, wire, NO_QUBIT))
-        frame.hold(wire, INVERSE[_CLIFFORD_OF[gate]])
+        frame.hold(wire, INVERSE[CLIFFORD_OF[gate]])
         return Z
 
     for operation in frame:
@@ -56,19 +40,5 @@ def lower(circuit: Circuit, parameters: Sequence[str] = ()) -> GateList:
         else:
             rows.append((Gate.CX if there == X else Gate.CZ, first, second))
     for wire, clifford in enumerate(frame.held):
-        rows += [(gate, wire, NO_QUBIT) for gate in _SPELLINGS[clifford]]
+        rows += [(gate, wire, NO_QUBIT) for gate in SPELLINGS[clifford]]
     return GateList.of(circuit.qubits, rows, Angles.of(angles, parameters), circuit.permutation)
-
-
-def _shortest_spellings() -> dict[int, tuple[Gate, ...]]:
-    spellings: dict[int, tuple[Gate, ...]] = {IDENTITY: ()}
-    queue = [IDENTITY]
-    for start in queue:
-        for gate, clifford in _CLIFFORD_OF.items():
-            if (reached := THEN[start][clifford]) not in spellings:
-                spellings[reached] = (*spellings[start], gate)
-                queue.append(reached)
-    return spellings
-
-
-_SPELLINGS = _shortest_spellings()

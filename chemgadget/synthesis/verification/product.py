@@ -33,7 +33,7 @@ class Product:
         self._rotations: list[tuple[Pauli, Angle]] = []
         self._end = Tracer(qubits)
         # The second circuit starts at the first thing undone, or else at the last thing applied.
-        self._seam, self._undoing = 0, False
+        self._second_start, self._undoing = 0, False
 
     def apply_flips(self, bits: Sequence[int]) -> None:
         flips = [(Gate.X, qubit, NO_QUBIT) for qubit, bit in enumerate(bits) if bit]
@@ -71,7 +71,7 @@ class Product:
 
     def _record(self, strings: PauliStrings, signs: np.ndarray, angles: Angles) -> None:
         if not self._undoing:
-            self._seam = len(self._rotations)
+            self._second_start = len(self._rotations)
         self._rotations += zip(as_paulis(strings), angles.scaled(signs), strict=True)
 
     def _cancels(self, stack: RotationStack, mirrored: bool) -> bool:
@@ -81,7 +81,9 @@ class Product:
             if count % _ROTATIONS_PER_REPORT == 0:
                 report("Verifying", count / len(places))
             string, angle = self._rotations[place]
-            rotation = PauliRotation.of(string, *angle, undone=(place >= self._seam) != mirrored)
+            rotation = PauliRotation.of(
+                string, *angle, undone=(place >= self._second_start) != mirrored
+            )
             stack.push(rotation.about(string, -1) if mirrored else rotation)
             if stack.is_hopeless():
                 return False
@@ -114,7 +116,7 @@ def is_well_formed(gates: GateList, qubits: int) -> bool:
 
 def _require(fits: bool) -> None:
     if not fits:
-        raise ValueError("every factor of a residue must be a well-formed circuit on its qubits")
+        raise ValueError("every factor of a product must be a well-formed circuit on its qubits")
 
 
 def _relabelling(permutation: Sequence[int]) -> stim.Tableau:

@@ -6,7 +6,7 @@ import pytest
 from chemgadget import GadgetSequence
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network.graph import measure_span, new_graph
-from chemgadget.synthesis.network.state import new_search
+from chemgadget.synthesis.network.state import new_workspace
 from chemgadget.synthesis.network.task import make_task
 from chemgadget.synthesis.network.tuning import ROUTED, SearchSettings
 
@@ -22,7 +22,7 @@ def test_spans_match_a_minimum_spanning_tree(shape):
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(*shape))
     qubits, distances = len(grid), nx.floyd_warshall_numpy(grid)
     task = make_task(Target(GadgetSequence.from_terms([], qubits)), Options(), backwards=False)
-    beam = new_search(task, SearchSettings(ROUTED, 1, 0)).beam
+    beam = new_workspace(task, SearchSettings(ROUTED, 1, 0)).beam
     graph, rng = new_graph(list(grid.edges), beam), np.random.default_rng(0)
     scattered = [rng.choice(qubits, rng.integers(2, 20), replace=False) for _ in range(60)]
     for support in [*np.arange(qubits)[:, None], *scattered]:

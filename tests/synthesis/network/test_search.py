@@ -81,7 +81,7 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
 def test_an_interrupt_stops_every_search(monkeypatch):
     """The searches here never end of their own accord."""
 
-    def endless(run):
+    def endless(_):
         while True:
             yield 0.5
 

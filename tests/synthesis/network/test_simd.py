@@ -11,11 +11,12 @@ def run_all(table, up, down):
     results = (
         simd.count_ones(up),
         simd.lowest_one(up),
-        simd.lanes_equal(table, 0, 1, table[0, 70]),
-        simd.sum_lanes(table, 1, 0, up, 1, down),
+        simd.highest_one(up),
+        simd.slots_equal(table, 0, 1, table[0, 70]),
+        simd.sum_slots(table, 1, 0, up, 1, down),
     )
     simd.copy_row(table, 0, 2)
-    simd.step_lanes(table, 2, 1, up, down)
+    simd.step_slots(table, 2, 1, up, down)
     return results
 
 
@@ -32,6 +33,7 @@ def test_instructions_match_numpy():
         assert run_all(table, word(up), word(down)) == (
             up.sum(),
             up.argmax(),
+            np.flatnonzero(up)[-1],
             word(first == first[6]),
             first[up].sum() + second[down].sum(),
         )
