@@ -1,114 +1,142 @@
-"""Google's Quantum Virtual Machine, with a simulator that suits many runs of one preparation.
+"""Google's virtual processors, simulated in a way that suits many shots of one preparation.
 
-Its default simulators go through the circuit once for every shot. This one keeps a density matrix,
-as a tensor with an axis of four entries (00, 01, 10, 11) for each qubit.
+The devices and the noise are those of the Quantum Virtual Machine, whose own simulators make a row
+for every shot. This one keeps the density matrix, as the mean of every Pauli string, and draws
+how often each outcome occurs.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from typing import Any
 
 import cirq
 import numpy as np
 
+from chemgadget.devices.channels import channels_of
 from chemgadget.errors import InputError
-from chemgadget.progress import report
+from chemgadget.jit import kernel
 
-# The density matrix then takes 270 MB, and each further qubit would make that four times as much.
+# The density matrix then takes 130 MB, and each further qubit would make that four times as much.
 MAX_QUBITS = 12
 
-_DIAGONAL = np.eye(4)[[0, 3]]
+# The means of I, X, Z and Y in |0> and |1>.
+_BASIS_STATES = np.array([[1.0, 0, 1, 0], [1, 0, -1, 0]])
 
-# Some wires, and a channel on them with its output axes first.
-Channel = tuple[tuple[int, ...], np.ndarray]
-
-
-def noisy_sampler(processor: str, qubits: int, rng: np.random.Generator) -> cirq.Sampler:
-    """It takes circuits on this many qubits that measure them all, in their last moment."""
-    from cirq_google.engine import create_default_noisy_quantum_virtual_machine
-
-    if qubits > MAX_QUBITS:
-        raise InputError(
-            f"{qubits} qubits is past the limit of {MAX_QUBITS} for simulating noise: "
-            "taper, or use an active space"
-        )
-    simulator: Any = NoisySimulator
-    machine = create_default_noisy_quantum_virtual_machine(processor, simulator, rng=rng)
-    return machine.get_sampler(processor)
+Moments = Sequence[cirq.Moment]
 
 
-class NoisySimulator(cirq.SimulatesSamples):
-    """Remembers the state after the last two-qubit gate, which measurement circuits share."""
+class VirtualMachine:
+    """Runs circuits of one- and two-qubit gates that the processor takes, and measures them."""
 
-    def __init__(self, noise: cirq.NoiseModel, rng: np.random.Generator) -> None:
-        self._noise, self._rng = noise, rng
-        self._prepared: object = None
-        self._state = np.zeros(0)
+    def __init__(self, processor: str, qubits: int, rng: np.random.Generator) -> None:
+        if qubits > MAX_QUBITS:
+            raise InputError(
+                f"{qubits} qubits is past the limit of {MAX_QUBITS} for simulating noise: "
+                "taper, or use an active space"
+            )
+        self._channels, self._rng = channels_of(processor), rng
 
-    def probabilities(self, circuit: cirq.AbstractCircuit) -> np.ndarray:
-        """Of each outcome, with an axis for each qubit in the order of the measurement."""
-        (measurement,) = circuit[-1]
-        qubits = measurement.qubits
-        entangling = [k for k, m in enumerate(circuit[:-1]) if len(m.qubits) > len(m)]
-        cut = max(entangling, default=-1) + 1
-        if self._prepared != (qubits, circuit.moments[:cut]):
-            self._state = _final_state(self._channels(circuit[:cut], qubits), len(qubits))
-            self._prepared = qubits, circuit.moments[:cut]
-        # Keeping only the diagonal halves the tensor at each qubit.
-        state, endings = self._state, dict(self._channels(circuit[cut:], qubits))
-        for wire in range(len(qubits)):
-            state = _applied(_DIAGONAL @ endings.get((wire,), np.eye(4)), state, [wire])
-        weights = state.real.clip(0)
-        return weights / weights.sum()
+    def counts(
+        self,
+        preparation: Moments,
+        endings: Iterable[Moments],
+        qubits: Sequence[cirq.Qid],
+        shots: Iterable[int],
+    ) -> Iterator[np.ndarray]:
+        """For the preparation and then each ending, how often each outcome is read."""
+        distributions = self.probabilities(preparation, endings, qubits)
+        for weights, repetitions in zip(distributions, shots, strict=True):
+            yield self._rng.multinomial(repetitions, weights)
+
+    def probabilities(
+        self, preparation: Moments, endings: Iterable[Moments], qubits: Sequence[cirq.Qid]
+    ) -> Iterator[np.ndarray]:
+        """Of each outcome, in which the first of `qubits` is the most significant bit."""
+        qubits = tuple(qubits)
+        wires = {qubit: wire for wire, qubit in enumerate(qubits)}
+        reading = _BASIS_STATES / 2 @ np.array([self._channels.misreading(q) for q in qubits])
+        start = reduce(np.kron, [_BASIS_STATES[0]] * len(qubits))
+        prepared, pending = self._run(preparation, wires, start, np.array([np.eye(4)] * len(wires)))
+        for ending in endings:
+            state, last = self._run(ending, wires, prepared, pending)
+            weights = _read(reading @ last, state).clip(0)
+            yield weights / weights.sum()
 
     def _run(
-        self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
-    ) -> dict[str, np.ndarray]:
-        weights = self.probabilities(cirq.resolve_parameters(circuit, param_resolver))
-        drawn = self._rng.choice(weights.size, repetitions, p=weights.ravel())
-        bits = np.indices(weights.shape, np.int8).reshape(weights.ndim, -1).T[drawn]
-        return {cirq.measurement_key_name(circuit[-1]): bits[:, None]}
+        self, moments: Moments, wires: dict[cirq.Qid, int], state: np.ndarray, pending: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The state after the last two-qubit gate, and what has yet to act on each qubit.
 
-    def _channels(self, circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> list[Channel]:
-        noisy = cirq.flatten_to_ops(self._noise.noisy_moments(circuit, qubits))
-        return _fused(
-            (tuple(map(qubits.index, operation.qubits)), _superoperator(operation))
-            for operation in noisy
-            if not isinstance(operation.gate, cirq.MeasurementGate)
-        )
-
-
-def _superoperator(operation: cirq.Operation) -> np.ndarray:
-    size = len(operation.qubits)
-    matrix = cirq.kraus_to_superoperator(cirq.kraus(operation))
-    # Cirq has all row bits before all column bits, in the output and again in the input.
-    axes = np.arange(4 * size).reshape(2, 2, size).transpose(0, 2, 1).ravel()
-    return matrix.reshape([2] * 4 * size).transpose(axes).reshape([4] * 2 * size)
-
-
-def _fused(channels: Iterable[Channel]) -> list[Channel]:
-    """Fold each channel into the one before it, where that covers all its wires."""
-    fused: list[Channel] = []
-    latest: dict[int, int] = {}
-    for wires, tensor in channels:
-        place, *others = {latest.get(wire) for wire in wires}
-        if place is None or others:
-            latest |= dict.fromkeys(wires, len(fused))
-            fused.append((wires, tensor))
-        else:
-            covered, earlier = fused[place]
-            fused[place] = covered, _applied(tensor, earlier, list(map(covered.index, wires)))
-    return fused
+        A pass over the state is dear, so all that happens to a pair in a row makes one channel.
+        """
+        pending, qubits = pending.copy(), tuple(wires)
+        pairs: list[list[int]] = []
+        fused: list[np.ndarray] = []
+        latest: dict[int, int] = {}
+        for moment in filter(None, moments):
+            for operation in moment:
+                matrix, places = (
+                    self._channels.gate(operation),
+                    [wires[q] for q in operation.qubits],
+                )
+                if len(places) == 1:
+                    pending[places[0]] = matrix @ pending[places[0]]
+                    continue
+                first, second = pending[places]
+                matrix = matrix @ (first[:, None, :, None] * second[:, None]).reshape(16, 16)
+                pending[places] = np.eye(4)
+                before, other = map(latest.get, places)
+                if before is not None and before == other and pairs[before] == places:
+                    fused[before] = matrix @ fused[before]
+                else:
+                    latest |= dict.fromkeys(places, len(pairs))
+                    pairs.append(places)
+                    fused.append(matrix)
+            pending = self._channels.waiting(moment, qubits) @ pending
+        if pairs:
+            state = _evolved(state, np.array(fused), 4 ** (len(wires) - 1 - np.array(pairs)))
+        return state, pending
 
 
-def _final_state(channels: Sequence[Channel], qubits: int) -> np.ndarray:
-    state = reduce(np.multiply.outer, [np.eye(4, dtype=complex)[0]] * qubits)
-    for done, (wires, tensor) in enumerate(channels):
-        report("Simulating noise", done / len(channels))
-        state = _applied(tensor, state, wires)
+@kernel
+def _evolved(state: np.ndarray, channels: np.ndarray, strides: np.ndarray) -> np.ndarray:
+    """Apply each channel to the two qubits whose letters are `strides` apart in the state."""
+    state, width = state.copy(), min(len(state) // 16, 256)
+    places, gathered = np.empty(width, np.int64), np.empty((16, width))
+    for k in range(len(channels)):
+        first, second = strides[k]
+        low, high = min(first, second), max(first, second)
+        for start in range(0, len(state) // 16, width):
+            for column in range(width):  # Open a gap of two bits at each of the qubits.
+                place = start + column
+                place += 3 * (place & -low)
+                places[column] = place + 3 * (place & -high)
+            for row in range(16):
+                shifted = state[row // 4 * first + row % 4 * second :]
+                for column in range(width):
+                    gathered[row, column] = shifted[places[column]]
+            product = channels[k] @ gathered
+            for row in range(16):
+                shifted = state[row // 4 * first + row % 4 * second :]
+                for column in range(width):
+                    shifted[places[column]] = product[row, column]
     return state
 
 
-def _applied(channel: np.ndarray, tensor: np.ndarray, axes: Sequence[int]) -> np.ndarray:
-    product = np.tensordot(channel, tensor, (range(len(axes), channel.ndim), axes))
-    return np.moveaxis(product, range(len(axes)), axes)
+@kernel
+def _read(readings: np.ndarray, state: np.ndarray) -> np.ndarray:
+    """Take each qubit in turn from its four letters to its two outcomes."""
+    for qubit in range(len(readings)):
+        letters = state.reshape(1 << qubit, 4, -1)
+        outcomes = np.empty((1 << qubit, 2, letters.shape[2]))
+        for i in range(len(letters)):
+            for bit in range(2):
+                a, b, c, d = readings[qubit, bit]
+                for j in range(letters.shape[2]):
+                    outcomes[i, bit, j] = (
+                        a * letters[i, 0, j]
+                        + b * letters[i, 1, j]
+                        + c * letters[i, 2, j]
+                        + d * letters[i, 3, j]
+                    )
+        state = outcomes.ravel()
+    return state

@@ -6,7 +6,7 @@ from cirq_google.engine import load_device_noise_properties
 
 from chemgadget import InputError, optimise
 from chemgadget.devices.hardware import PROCESSORS
-from chemgadget.devices.virtual_machine import NoisySimulator, noisy_sampler
+from chemgadget.devices.virtual_machine import VirtualMachine
 
 from oracles import random_sequence
 
@@ -54,18 +54,25 @@ def test_the_simulator_agrees_with_cirqs_density_matrices(case):
     name, noise, compiled = case
     qubits = compiled.final_layout[::-1]
     turn = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.1, axis_phase_exponent=0.7)
-    simulator = NoisySimulator(noise, np.random.default_rng(0))
-    whole = compiled.to_cirq()
-    for moments in (whole[:0], whole[:-4], whole, [*whole, cirq.Moment(turn.on_each(qubits))]):
-        circuit = cirq.Circuit.from_moments(*moments, cirq.measure(*qubits, key="m"))
+    machine, whole = VirtualMachine(name, 3, np.random.default_rng(0)), compiled.to_cirq().moments
+    turns = [cirq.Moment(turn.on_each(qubits[1:]))]
+    for preparation, ending in [([], []), (whole[:-4], []), (whole[:5], whole[5:]), (whole, turns)]:
+        circuit = cirq.Circuit.from_moments(*preparation, *ending, cirq.measure(*qubits, key="m"))
         expected = noisy_state(circuit, noise, qubits).diagonal().real
-        assert simulator.probabilities(circuit).ravel() == pytest.approx(expected, abs=1e-7)
+        for found in machine.probabilities(preparation, [ending, ending], qubits):
+            assert found == pytest.approx(expected, abs=1e-7)
 
-    result = noisy_sampler(name, 3, np.random.default_rng(0)).run(circuit, repetitions=40_000)
-    counts = np.bincount(result.measurements["m"] @ [4, 2, 1], minlength=8)
-    assert counts / 40_000 == pytest.approx(expected, abs=0.01)
+    (counts,) = machine.counts(whole, [turns], qubits, [10**8])
+    assert counts / 10**8 == pytest.approx(expected, abs=3e-4)
+
+
+def test_the_machine_refuses_what_the_device_would():
+    far_apart = cirq.GridQubit(4, 4), cirq.GridQubit(6, 6)
+    machine = VirtualMachine("weber", 2, np.random.default_rng(0))
+    with pytest.raises(ValueError, match="pair is not valid"):
+        next(machine.probabilities([cirq.Moment(cirq.SQRT_ISWAP(*far_apart))], [[]], far_apart))
 
 
 def test_too_many_qubits_to_simulate():
     with pytest.raises(InputError, match="past the limit of 12"):
-        noisy_sampler("weber", 13, np.random.default_rng(0))
+        VirtualMachine("weber", 13, np.random.default_rng(0))

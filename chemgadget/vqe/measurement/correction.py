@@ -16,7 +16,7 @@ from chemgadget.errors import InputError
 from chemgadget.gadgets.strings import X, Y
 from chemgadget.vqe.measurement.estimate import Tally, outcome_energies
 from chemgadget.vqe.measurement.grouping import Group, MeasurementPlan
-from chemgadget.vqe.measurement.shots import KEY
+from chemgadget.vqe.measurement.shots import Sampler, take_shots
 
 MAX_CORRECTED_QUBITS = 16
 
@@ -32,15 +32,12 @@ class Readout(NamedTuple):
     shots: int
 
     @classmethod
-    def measured(
-        cls, qubits: Sequence[cirq.Qid], sampler: cirq.Sampler, plan: MeasurementPlan
-    ) -> Self:
+    def measured(cls, qubits: Sequence[cirq.Qid], sampler: Sampler, plan: MeasurementPlan) -> Self:
         shots = max(LEAST_CALIBRATION_SHOTS, round(CALIBRATION_SHARE * sum(plan.shots)))
         flip = cirq.PhasedXZGate(x_exponent=1, z_exponent=0, axis_phase_exponent=0)
-        measure = cirq.measure(*qubits, key=KEY)
-        circuits = [cirq.Circuit(measure), cirq.Circuit(flip.on_each(qubits), measure)]
-        results = sampler.run_batch(circuits, repetitions=shots)
-        ones = np.column_stack([result.measurements[KEY].mean(axis=0) for (result,) in results])
+        endings = [[], [cirq.Moment(flip.on_each(qubits))]]
+        tallies = take_shots(sampler, [], endings, qubits, [shots, shots])
+        ones = np.column_stack([counts @ outcomes / shots for outcomes, counts in tallies])
         for qubit, (from_zero, from_one) in zip(qubits, ones, strict=True):
             if from_one <= from_zero:
                 raise InputError(f"the readout of {qubit} cannot tell 0 from 1: use other qubits")

@@ -11,7 +11,7 @@ from chemgadget.arguments import whole_number
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.devices.hardware import PROCESSORS
-from chemgadget.devices.virtual_machine import noisy_sampler
+from chemgadget.devices.virtual_machine import VirtualMachine
 from chemgadget.errors import InputError, described
 from chemgadget.gadgets.angles import Values, ordered_values
 from chemgadget.keywords import takes_keywords
@@ -25,7 +25,12 @@ from chemgadget.vqe.measurement.correction import (
 )
 from chemgadget.vqe.measurement.estimate import Estimate, estimate
 from chemgadget.vqe.measurement.grouping import MeasurementPlan, plan_measurements
-from chemgadget.vqe.measurement.shots import require_sampler, sampler_tallies, state_tallies
+from chemgadget.vqe.measurement.shots import (
+    Sampler,
+    require_sampler,
+    sampler_tallies,
+    state_tallies,
+)
 from chemgadget.vqe.simulation import final_state, obstacle
 
 
@@ -77,7 +82,7 @@ class Estimator:
     """
 
     plan: MeasurementPlan
-    sampler: cirq.Sampler | None
+    sampler: Sampler | None
     simulator: str
     rng: np.random.Generator
     allowed: np.ndarray | None = None
@@ -88,7 +93,7 @@ class Estimator:
         cls,
         ansatz: Ansatz,
         shots: int,
-        sampler: cirq.Sampler | None,
+        sampler: Sampler | None,
         rng: np.random.Generator,
         simulator: str = "cirq",
         device_name: str | None = None,
@@ -96,7 +101,7 @@ class Estimator:
         if sampler is not None:
             require_sampler(sampler)
         elif device_name in PROCESSORS:
-            sampler = noisy_sampler(device_name, ansatz.qubits, rng)
+            sampler = VirtualMachine(device_name, ansatz.qubits, rng)
         elif reason := obstacle(simulator, ansatz.qubits):
             raise InputError(f"cannot simulate shots, as {reason}: taper, or use an active space")
         estimator = cls(plan_measurements(ansatz.terms, shots), sampler, simulator, rng)

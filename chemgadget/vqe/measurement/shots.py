@@ -1,10 +1,15 @@
 """Taking the shots of a plan: through circuits on a sampler, or from a state vector at hand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import groupby
+from operator import itemgetter
 
 import cirq
 import numpy as np
 
+from chemgadget.devices.jobs import run_in_batches
+from chemgadget.devices.virtual_machine import Moments, VirtualMachine
 from chemgadget.errors import InputError, described
 from chemgadget.gadgets.strings import X, Y
 from chemgadget.jit import kernel
@@ -14,8 +19,7 @@ from chemgadget.vqe.measurement.grouping import MeasurementPlan
 
 KEY = "bits"
 
-# A remote sampler charges for each call, and a call that holds every group shows no progress.
-CIRCUITS_PER_BATCH = 32
+Sampler = cirq.Sampler | VirtualMachine
 
 # What turns a letter's +1 eigenstate into |0>. PhasedXZ is native to Google's devices.
 _TO_Z_BASIS = {
@@ -24,30 +28,43 @@ _TO_Z_BASIS = {
 }
 
 
-def measurement_circuit(
-    preparation: cirq.Circuit, qubits: Sequence[cirq.Qid], basis: np.ndarray
-) -> cirq.Circuit:
-    """Prepare, turn `qubits[k]` from the basis `basis[k]`, and measure them all in order."""
-    letters = zip(qubits, basis.tolist(), strict=True)
-    turns = [_TO_Z_BASIS[letter].on(qubit) for qubit, letter in letters if letter in _TO_Z_BASIS]
-    ending = [cirq.Moment(turns), cirq.Moment(cirq.measure(*qubits, key=KEY))]
-    return cirq.Circuit.from_moments(*preparation, *filter(None, ending))
-
-
 def sampler_tallies(
-    plan: MeasurementPlan,
-    preparation: cirq.Circuit,
-    qubits: Sequence[cirq.Qid],
-    sampler: cirq.Sampler,
+    plan: MeasurementPlan, preparation: cirq.Circuit, qubits: Sequence[cirq.Qid], sampler: Sampler
 ) -> Iterator[Tally]:
     """Run a circuit for each group."""
-    for first in range(0, len(plan.groups), CIRCUITS_PER_BATCH):
-        report("Sampling", first / len(plan.groups))
-        batch = slice(first, first + CIRCUITS_PER_BATCH)
-        circuits = [measurement_circuit(preparation, qubits, g.basis) for g in plan.groups[batch]]
-        results = sampler.run_batch(circuits, repetitions=plan.shots[batch])
-        for (result,) in results:
-            yield Tally.of(result.measurements[KEY])
+    endings = ([_turns(qubits, group.basis)] for group in plan.groups)
+    for done, tally in enumerate(
+        take_shots(sampler, preparation.moments, endings, qubits, plan.shots)
+    ):
+        report("Sampling", done / len(plan.groups))
+        yield tally
+
+
+def take_shots(
+    sampler: Sampler,
+    preparation: Moments,
+    endings: Iterable[Moments],
+    qubits: Sequence[cirq.Qid],
+    shots: Iterable[int],
+) -> Iterator[Tally]:
+    """For each ending, run the preparation and then that ending, and measure `qubits` in order."""
+    if isinstance(sampler, VirtualMachine):
+        yield from map(Tally.of_counts, sampler.counts(preparation, endings, qubits, shots))
+        return
+    measure = cirq.Moment(cirq.measure(*qubits, key=KEY))
+    circuits = (
+        cirq.Circuit.from_moments(*preparation, *filter(None, ending), measure)
+        for ending in endings
+    )
+    for _, parts in groupby(run_in_batches(sampler, circuits, shots), key=itemgetter(0)):
+        yield reduce(Tally.joined, (Tally.of(result.measurements[KEY]) for _, result in parts))
+
+
+def _turns(qubits: Sequence[cirq.Qid], basis: np.ndarray) -> cirq.Moment:
+    letters = zip(qubits, basis.tolist(), strict=True)
+    return cirq.Moment(
+        _TO_Z_BASIS[letter].on(qubit) for qubit, letter in letters if letter in _TO_Z_BASIS
+    )
 
 
 def state_tallies(
@@ -63,9 +80,7 @@ def state_tallies(
             if letter in unitaries:
                 _apply(unitaries[letter], turned.reshape(-1, 2, place))
         weights = np.abs(turned) ** 2
-        counts = rng.multinomial(shots, weights / weights.sum())
-        seen = np.flatnonzero(counts)
-        yield Tally(seen[:, None] & places > 0, counts[seen])
+        yield Tally.of_counts(rng.multinomial(shots, weights / weights.sum()))
 
 
 def require_sampler(sampler: object) -> None:
