@@ -18,6 +18,7 @@ Processor = Literal["willow_pink", "weber", "rainbow"]
 
 Optimiser = Literal["l-bfgs-b", "bfgs", "cg", "slsqp", "cobyla", "spsa"]
 Simulator = Literal["cirq", "qsim"]
+Measurement = Literal["qubit-wise", "commuting"]
 
 Suite = Literal["paper", "general"]
 

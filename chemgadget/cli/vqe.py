@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from chemgadget.choices import Optimiser, Simulator, words_of
+from chemgadget.choices import Measurement, Optimiser, Simulator, words_of
 from chemgadget.cli.display import circuit_summary, show, showing_progress
 from chemgadget.cli.molecule_options import (
     AnsatzOptions,
@@ -54,6 +54,12 @@ class MeasuringOptions:
     ] = "cirq"
     shots: Annotated[int | None, _option("Also sample the energy, with this many in all.")] = None
     seed: Annotated[int, _option("Of the shots, and of spsa.")] = 0
+    measurement: Annotated[
+        Measurement, _option("qubit-wise; or commuting, for fewer shots and more gates.")
+    ] = "qubit-wise"
+    mitigate: Annotated[
+        bool, _option("Spend most of the shots on taking out the noise.", "--mitigate")
+    ] = False
 
     def __post_init__(self) -> None:
         require_choice("simulator", self.simulator, (*words_of(Simulator), "none"))
@@ -146,12 +152,7 @@ def _show(result: "VqeResult", as_json: bool) -> None:
         "above_exact": None if exact is None else result.energy - exact,
         "circuit_energy": result.circuit_energy,
     }
-    if result.shots is not None:
-        names = "sampled_energy", "standard_error", "shots"
-        summary |= {name: getattr(result, name) for name in names}
-    if result.corrected_energy is not None:
-        summary["corrected_energy"] = result.corrected_energy
-        summary["corrected_standard_error"] = result.corrected_standard_error
+    summary |= _sampling_summary(result)
     summary |= {"converged": result.converged, "iterations": len(result.history) - 1}
     summary |= {"gadgets": len(result.ansatz.gadgets), **circuit_summary(result.compiled)}
     if as_json:
@@ -159,12 +160,24 @@ def _show(result: "VqeResult", as_json: bool) -> None:
         summary |= {"values": result.values, "growth": growth, "notes": result.notes}
     else:
         _show_growth(result)
-        for name in ("above_exact", "standard_error", "corrected_standard_error"):
-            if summary.get(name) is not None:
-                summary[name] = millihartree(summary[name]) + " mHa"
+        for name, value in summary.items():
+            if name.endswith(("above_exact", "standard_error")) and value is not None:
+                summary[name] = millihartree(value) + " mHa"
     show(summary, as_json)
     for note in result.notes:
         typer.echo(f"warning: {note}", err=True)
+
+
+def _sampling_summary(result: "VqeResult") -> dict[str, Any]:
+    """The figures from shots that apply."""
+    if result.shots is None:
+        return {}
+    names = (
+        *("sampled_energy", "standard_error", "corrected_energy", "corrected_standard_error"),
+        *("mitigated_energy", "mitigated_standard_error", "measurement_gates", "shots"),
+    )
+    figures = {name: value for name in names if (value := getattr(result, name)) is not None}
+    return figures | {"shots_for_a_millihartree": result.shots_for(1e-3)}
 
 
 def millihartree(energy: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import cirq
 
-from chemgadget.choices import Simulator
+from chemgadget.choices import Measurement, Simulator
 from chemgadget.pipeline import SynthesisKeywords
 
 
@@ -19,6 +19,8 @@ class RunOptions:
     shots: int | None = None
     sampler: cirq.Sampler | None = None
     seed: int | None = 0
+    measurement: Measurement = "qubit-wise"
+    mitigate: bool = False
 
 
 class RunKeywords(SynthesisKeywords, total=False):
@@ -29,6 +31,8 @@ class RunKeywords(SynthesisKeywords, total=False):
     shots: int | None
     sampler: cirq.Sampler | None
     seed: int | None
+    measurement: Measurement
+    mitigate: bool
 
 
 def split_keywords(keywords: Mapping[str, Any]) -> tuple[RunOptions, dict[str, Any]]:

@@ -40,6 +40,8 @@ class Postprocessing:
             optimise([("Z" * ansatz.qubits, 0.0)], **synthesis)
         if simulator is not None:
             require_simulator(simulator)
+        if options.shots is not None and (options.mitigate or options.measurement != "qubit-wise"):
+            raise InputError("only qubit-wise shots without mitigation can be taken so far")
         estimator = None
         if options.shots is not None:
             device = synthesis.get("device")
@@ -49,6 +51,8 @@ class Postprocessing:
             )
         elif options.sampler is not None:
             raise InputError("a sampler was given without shots: give their number too")
+        elif options.mitigate or options.measurement != "qubit-wise":
+            raise InputError("measurement and mitigate apply to shots: give their number too")
         if simulator is not None and (reason := obstacle(simulator, ansatz.qubits)):
             note = f"circuit_energy was skipped, as {reason}: taper, or use an active space"
             report(note)

@@ -11,6 +11,7 @@ from chemgadget.files import FilePath
 from chemgadget.gadgets.angles import ordered_values
 from chemgadget.pipeline import optimise
 from chemgadget.vqe.ansatz_record import ansatz_from_record, ansatz_record
+from chemgadget.vqe.measurement.estimate import shots_for
 from chemgadget.vqe.versioned_json import JsonFormat, typed
 
 _FORMAT = JsonFormat("chemgadget-vqe", version=1, contents="a VQE result")
@@ -20,11 +21,18 @@ _OPTIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
     "circuit_energy": finite_number,
     "sampled_energy": finite_number,
     "standard_error": finite_number,
-    "corrected_energy": finite_number,
-    "corrected_standard_error": finite_number,
     "shots": whole_number,
     "two_qubit_gates": whole_number,
     "two_qubit_depth": whole_number,
+}
+
+# These are written only where they apply.
+_OCCASIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
+    "corrected_energy": finite_number,
+    "corrected_standard_error": finite_number,
+    "mitigated_energy": finite_number,
+    "mitigated_standard_error": finite_number,
+    "measurement_gates": whole_number,
 }
 
 
@@ -51,6 +59,9 @@ class VqeResult:
         sampled_energy: The estimate from `shots` shots, with its `standard_error`.
         corrected_energy: On a device, the same after readout correction and post-selection, with
             its `corrected_standard_error`.
+        mitigated_energy: With `mitigate`, the estimate of the energy without noise, with its
+            `mitigated_standard_error`.
+        measurement_gates: For commuting groups, the most two-qubit gates that measuring one adds.
         two_qubit_gates: Of the circuit that was run, as is `two_qubit_depth`.
         growth: The steps of ADAPT-VQE, each with `parameter`, `energy` and `two_qubit_gates`.
         notes: What did not converge, and which figures were skipped and why.
@@ -67,6 +78,9 @@ class VqeResult:
     standard_error: float | None = None
     corrected_energy: float | None = None
     corrected_standard_error: float | None = None
+    mitigated_energy: float | None = None
+    mitigated_standard_error: float | None = None
+    measurement_gates: int | None = None
     shots: int | None = None
     two_qubit_gates: int | None = None
     two_qubit_depth: int | None = None
@@ -86,12 +100,16 @@ class VqeResult:
             self._compiled = optimise(self.ansatz, **self._synthesis)
         return self._compiled
 
+    def shots_for(self, precision: float) -> int:
+        """The `shots` that would give this standard error, in hartree, as for an `Estimate`."""
+        return shots_for(precision, self.shots, self.standard_error, self.mitigated_standard_error)
+
     def save(self, path: FilePath) -> None:
         """Write JSON that `load_result` reads, with the integrals and every excitation."""
         names = ("energy", "converged", *_OPTIONAL_FIGURES, "notes", "values", "history")
         record = {name: getattr(self, name) for name in names}
-        if self.corrected_energy is None:
-            del record["corrected_energy"], record["corrected_standard_error"]
+        occasional = {name: getattr(self, name) for name in _OCCASIONAL_FIGURES}
+        record |= {name: value for name, value in occasional.items() if value is not None}
         record["growth"] = [step._asdict() for step in self.growth]
         record["synthesis"] = self._recorded_synthesis()
         _FORMAT.write(path, record | {"ansatz": ansatz_record(self.ansatz)})
@@ -145,7 +163,7 @@ def load_result(path: FilePath) -> VqeResult:
         values = ordered_values(ansatz.parameters, typed(record["values"], dict)).tolist()
         figures = {
             name: None if record.get(name) is None else read(name, record[name])
-            for name, read in _OPTIONAL_FIGURES.items()
+            for name, read in (_OPTIONAL_FIGURES | _OCCASIONAL_FIGURES).items()
         }
         return VqeResult(
             ansatz=ansatz,

@@ -48,6 +48,7 @@ def run_vqe(
         shots: For `sampled_energy`, and for each energy that SPSA asks for.
         sampler: Takes those shots, as in `estimate_energy`.
         seed: Of simulated shots and of SPSA's directions; None for fresh ones.
+        measurement, mitigate: As in `estimate_energy`. SPSA follows the raw energy.
         strategy, effort, objective, allow_permutation, device, device_qubits: As in `optimise`.
             With a virtual processor for `device`, shots get its noise, and the result has a
             `corrected_energy` too.
