@@ -32,12 +32,22 @@ def as_path(path: FilePath) -> Path:
 
 def read_text(path: FilePath) -> str:
     """Return a file's text with Unix line ends, whatever its encoding."""
+    return decoded(read_bytes(path), path)
+
+
+def read_bytes(path: FilePath, most: int = -1) -> bytes:
+    """Return a file's contents, or only their start."""
     try:
         if as_path(path).stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path} is past the limit of 1 GiB a file: use a smaller problem")
-        data = as_path(path).read_bytes()
+        with as_path(path).open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
+
+
+def decoded(data: bytes, path: FilePath) -> str:
+    """The text of the file at `path`, which holds `data`."""
     # Every format here is ASCII outside its comments, so a legacy code page changes no value.
     text = data.decode(_encoding(data), errors="replace")
     if "\0" in text:

@@ -6,9 +6,13 @@ from chemgadget.files import FilePath, as_path, require_writable
 FORMATS = (".json", ".qasm", ".paulis")
 
 
+def extension_of(path: FilePath) -> str:
+    return as_path(path).suffix.lower()
+
+
 def format_of(path: FilePath) -> str:
-    """The extension of a circuit file, in lower case."""
-    extension = as_path(path).suffix.lower()
+    """The extension of a file that a circuit can be saved to, in lower case."""
+    extension = extension_of(path)
     if extension not in FORMATS:
         raise InputError(
             f"cannot tell the format of {path}: end its name in .json, .qasm or .paulis"

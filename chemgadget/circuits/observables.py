@@ -18,7 +18,7 @@ def moved_observable(
     if isinstance(loaded, Program) or loaded.target.sequence.parameters:
         raise InputError(
             "an observable is a sum of Pauli strings with real coefficients: give a QubitOperator, "
-            "a cirq.PauliSum, (label, coefficient) pairs or a .paulis file"
+            "a cirq.PauliSum, a SparsePauliOp, (label, coefficient) pairs or an operator's file"
         )
     terms = loaded.target.sequence
     numbers = range(len(destinations)) if names is None else qubit_numbers(names)

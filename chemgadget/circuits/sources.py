@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chemgadget.circuits.extraction import program_gadgets
-from chemgadget.circuits.formats import format_of
-from chemgadget.circuits.operators import read_terms, required_angle
+from chemgadget.circuits.formats import extension_of
+from chemgadget.circuits.operators.files import read_operator
+from chemgadget.circuits.operators.objects import read_pairs, read_sparse_pauli_ops, read_terms
 from chemgadget.circuits.program import Program
 from chemgadget.errors import InputError, described
-from chemgadget.gadgets.paulis_file import read_paulis
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.progress import report
 from chemgadget.synthesis.job import Target
@@ -42,11 +42,12 @@ def as_gadgets(source: Any) -> GadgetSequence:
         source: Any of these.
 
     - (label, angle) pairs. An angle is a number, a name, {name: factor} or linear in sympy symbols.
-    - An OpenFermion QubitOperator, a Cirq PauliString or PauliSum: each coefficient is an angle.
+    - An OpenFermion QubitOperator or its printed text, a Qiskit SparsePauliOp, a Cirq PauliString
+      or PauliSum: each coefficient is an angle.
     - A Cirq PauliStringPhasor or PauliSumExponential: the same unitary, up to global phase.
-    - A list of Cirq's objects, or of QubitOperators, one after the other.
+    - A list of one library's objects, one after the other.
     - A unitary cirq.Circuit: its gadgets, and then its leftover Clifford as more gadgets.
-    - The path of a .paulis, .qasm or Cirq .json file.
+    - The path of a .qasm or Cirq .json file, a Pauli list or a saved QubitOperator.
     - An Ansatz: its gadgets, without the reference state.
 
     LineQubit(k) is qubit k. Cirq qubits of other kinds are numbered in sorted order.
@@ -75,7 +76,7 @@ def load(source: Any) -> Gadgets | Program:
         from chemgadget.circuits.cirq_io.reader import read_circuit
 
         return read_circuit(cirq.Circuit(source) if isinstance(source, cirq.Moment) else source)
-    if _is_a(source, "cirq") or _is_a(source, "openfermion"):
+    if _is_a(source, "cirq") or _is_a(source, "openfermion") or _is_a(source, "qiskit"):
         return _load_items([source])
     if not isinstance(source, Iterable):
         raise InputError(
@@ -86,17 +87,17 @@ def load(source: Any) -> Gadgets | Program:
 
 
 def _load_file(path: str | os.PathLike[str]) -> Gadgets | Program:
-    extension = format_of(path)
-    report(f"Reading {path}")
-    if extension == ".paulis":
-        return Gadgets(Target(read_paulis(path)))
+    extension = extension_of(path)
+    report(f"Reading {str(path)[:200]}")
     if extension == ".qasm":
         from chemgadget.circuits.qasm.reader import read_qasm
 
         return read_qasm(path)
-    from chemgadget.circuits.cirq_io.json_file import read_json
+    if extension == ".json":
+        from chemgadget.circuits.cirq_io.json_file import read_json
 
-    return load(read_json(path))
+        return load(read_json(path))
+    return Gadgets(Target(read_operator(path)))
 
 
 def _load_items(items: list[Any]) -> Gadgets:
@@ -109,12 +110,14 @@ def _load_items(items: list[Any]) -> Gadgets:
         if not all(_is_a(item, "openfermion", "QubitOperator") for item in items):
             raise InputError("only operators on qubits hold gadgets: map each to a QubitOperator")
         return Gadgets(Target(read_terms(term for item in items for term in item.terms.items())))
-    return Gadgets(Target(GadgetSequence.from_terms(map(_with_plain_angle, items))))
-
-
-def _with_plain_angle(pair: Any) -> Any:
-    is_pair = isinstance(pair, tuple | list) and len(pair) == 2
-    return (pair[0], required_angle(pair[1])) if is_pair and _is_a(pair[1], "sympy") else pair
+    if any(_is_a(item, "qiskit") for item in items):
+        if others := [item for item in items if not _is_a(item, "qiskit", "SparsePauliOp")]:
+            raise InputError(
+                f"of Qiskit's objects only a SparsePauliOp is read, not {described(others[0])}: "
+                "convert it, or save a circuit with qiskit.qasm2.dump"
+            )
+        return Gadgets(Target(read_sparse_pauli_ops(items)))
+    return Gadgets(Target(read_pairs(items)))
 
 
 def _is_a(value: object, package: str, *names: str) -> bool:

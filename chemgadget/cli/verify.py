@@ -13,7 +13,7 @@ NOT_SHOWN_EQUAL = 1
 
 
 def command(
-    a: Annotated[Path, typer.Argument(help="A .paulis, .qasm or Cirq .json file.")],
+    a: Annotated[Path, typer.Argument(help="A .qasm, Cirq .json or qubit operator's file.")],
     b: Annotated[Path, typer.Argument(help="Another, in any of those formats.")],
     from_zero: Annotated[
         bool,

@@ -68,6 +68,8 @@ def test_pauli_strings_keep_their_own_qubits():
         ("gadgets.txt", "cannot tell the format"),
         ("absent.paulis", "cannot read"),
         ([("X", S * T)], "linear"),
+        ([("X", 0.3 + 1e-6j)], "real"),
+        ([("X", complex(1, float("inf")))], "real"),
         ([("X", sympy.I * S)], "real"),
         ([("X", "1 + 1")], "not an angle"),
         ([("X", float("nan"))], "NaN"),

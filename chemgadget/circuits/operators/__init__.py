@@ -1,0 +1,1 @@
+"""Sums of Pauli strings, from other libraries and from files."""
