@@ -23,6 +23,7 @@ BARRIER = "barrier"
 PERMUTATION_NOTE = "chemgadget permutation:"
 LAYOUT_NOTE = "chemgadget layout:"
 DEVICE_NOTE = "chemgadget device qubits:"  # OpenQASM only; the qubits' names follow.
+REGISTER_NOTE = "chemgadget register:"  # OpenQASM only; "NAME was FORMER" follows.
 
 
 # A gate list's row, on positions among an operation's qubits, and its angle if it is a rotation.

@@ -8,6 +8,7 @@ from time import perf_counter
 import cirq
 
 from chemgadget.circuits.extraction import extract
+from chemgadget.circuits.measurements import resources_in
 from chemgadget.circuits.program import CirqOperation, Program, gate_list
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options
@@ -23,8 +24,7 @@ def resynthesise(
     Opaque operations stay in place, as do those that `is_pinned` picks. A stretch that cannot be
     improved stays too. The program must be as read, with every part kept.
     """
-    operations = [part for part in program.parts if isinstance(part, CirqOperation)]
-    layers = _layers(operations, lambda kept: kept.steps is None or is_pinned(kept.operation))
+    layers = _layers(program, lambda kept: kept.steps is None or is_pinned(kept.operation))
     last_use = {wire: place for place, layer in layers.items() for wire in _wires(layer)}
     parts: list[GateList | CirqOperation] = []
     permutation, seconds = program.permutation, 0.0
@@ -46,14 +46,15 @@ def resynthesise(
 
 
 def _layers(
-    operations: Iterable[CirqOperation], stays: Callable[[CirqOperation], bool]
+    program: Program, stays: Callable[[CirqOperation], bool]
 ) -> dict[int, list[CirqOperation]]:
     """Each operation in its earliest layer: even ones are stretches, and odd ones stay."""
     layers = defaultdict(list)
     reached: dict[int | str, int] = {}
-    for kept in operations:
-        keys = cirq.measurement_keys_touched(kept.operation) if kept.steps is None else ()
-        resources: list[int | str] = [*kept.wires, *map(str, keys)]
+    resources_of = resources_in(program)
+    for kept in program.parts:
+        assert isinstance(kept, CirqOperation)
+        resources = resources_of(kept)
         place = max([reached.get(resource, 0) for resource in resources], default=0)
         place += (place + stays(kept)) % 2
         layers[place].append(kept)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import cirq
 
 from chemgadget.circuits.cirq_io.lowering import lower
-from chemgadget.circuits.cirq_io.reader import keep_all, require_operations, unrolled_length
+from chemgadget.circuits.cirq_io.matrix_check import require_faithful
+from chemgadget.circuits.cirq_io.reader import parts_of, require_operations, unrolled_length
 from chemgadget.circuits.measurements import split_measurements
 from chemgadget.circuits.program import BARRIER, CirqOperation, Program
 from chemgadget.errors import InputError
@@ -18,6 +19,7 @@ def take_apart(given: Program) -> tuple[GateList, list[cirq.Operation]]:
     operations = [part for part in given.parts if isinstance(part, CirqOperation)]
     require_operations(sum(unrolled_length(kept.operation) for kept in operations))
     plain = [part for kept in operations for part in _plain(kept)]
+    require_faithful(plain)
     body, measurements = split_measurements(replace(given, parts=plain))
     if stuck := [kept.operation for kept in body if kept.steps is None]:
         raise InputError(
@@ -46,8 +48,7 @@ def _plain(kept: CirqOperation) -> Iterator[CirqOperation]:
     if not all(set(part.qubits) <= set(operation.qubits) for part in parts):
         yield kept  # It would need ancillas.
         return
-    for part in keep_all(parts, operation.qubits):
-        yield part._replace(wires=tuple(kept.wires[place] for place in part.wires))
+    yield from parts_of(kept, parts)
 
 
 def _is_plain(operation: cirq.Operation) -> bool:

@@ -8,7 +8,7 @@ def _gate_pool(rng):
         return rng.uniform(-3, 3) if rng.random() < 0.7 else rng.integers(-6, 7) / 2
 
     def qasm_u():
-        return cirq.circuits.qasm_output.QasmUGate(t(), t(), t())
+        return cirq.cirq_type_from_json("QasmUGate")(t(), t(), t())
 
     powers = [cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.CX, cirq.CY, cirq.CZ, cirq.SWAP, cirq.ISWAP]
     return [

@@ -45,7 +45,7 @@ def _encode(part: object) -> str:
         return str(cirq.to_json(part, indent=None, separators=(",", ":")))
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"Cirq cannot write {str(part)[:60]} as JSON: decompose it, or use to_cirq()"
+            f"Cirq cannot write {str(part)[:60]} as JSON: write .qasm, or use to_cirq()"
         ) from error
 
 
@@ -70,11 +70,10 @@ def read_json(path: FilePath) -> cirq.AbstractCircuit:
 @cache
 def _guarded(cirq_type: str) -> Any:
     """Cirq's own factory for this type, behind a check of its fields."""
-    try:
-        factory: Any = cirq.protocols.json_serialization.factory_from_json(cirq_type)
-    except ValueError:
+    if (factory := _factory(cirq_type)) is None:
         import_module("cirq_google")  # It registers its gates, but takes a second to load.
-        factory = cirq.protocols.json_serialization.factory_from_json(cirq_type)
+    if (factory := factory or _factory(cirq_type)) is None:
+        return None
 
     def build(**fields: Any) -> Any:
         _require_inert(cirq_type, fields)
@@ -83,6 +82,10 @@ def _guarded(cirq_type: str) -> Any:
         return factory(**fields)
 
     return build
+
+
+def _factory(cirq_type: str) -> Any:
+    return next(filter(None, (resolve(cirq_type) for resolve in cirq.DEFAULT_RESOLVERS)), None)
 
 
 def _require_inert(cirq_type: str, fields: dict[str, Any]) -> None:

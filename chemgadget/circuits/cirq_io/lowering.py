@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import Any
 
 import cirq
-from cirq.circuits.qasm_output import QasmUGate
 
 from chemgadget.circuits.program import Step
 from chemgadget.circuits.symbols import linear_angle
@@ -18,6 +17,9 @@ from chemgadget.gadgets.angles import Angle, quarter_turns, scaled, total
 from chemgadget.synthesis.gates import INVERSES, NO_QUBIT, Gate
 
 Gadgets = list[tuple[str, Angle]]
+
+# Cirq does not export OpenQASM's u gate, but its name and fields in JSON are stable.
+UGate: Any = cirq.cirq_type_from_json("QasmUGate")
 
 # Gates that are one gadget, whose angle is pi times their exponent.
 _PAULI_POWERS = {
@@ -80,7 +82,7 @@ def _gadgets(gate: cirq.Gate) -> Gadgets:
         case cirq.PhasedXZGate():
             axis, turn = _radians(gate.axis_phase_exponent), _radians(gate.x_exponent)
             return [*_conjugated("Z", axis, [("X", turn)]), ("Z", _radians(gate.z_exponent))]
-        case QasmUGate():
+        case UGate():
             # These are reduced modulo 2 pi. Left so, an angle's size still bounds its rounding.
             return list(zip("ZYZ", map(_radians, (gate.lmda, gate.theta, gate.phi)), strict=True))
         case cirq.SingleQubitCliffordGate():
@@ -108,7 +110,7 @@ def _global_phase(gate: cirq.Gate) -> Angle:
     """The phase by which a gate exceeds its gadgets. Under a control, it shows."""
     if isinstance(gate, cirq.XPowGate | cirq.YPowGate | cirq.ZPowGate | cirq.HPowGate):
         return _radians(gate.exponent, gate.global_shift + 0.5)
-    if isinstance(gate, QasmUGate):
+    if isinstance(gate, UGate):
         return total([_radians(gate.phi, 0.5), _radians(gate.lmda, 0.5)])
     raise _Opaque
 

@@ -7,7 +7,8 @@ from typing import Any
 import cirq
 
 from chemgadget.circuits.cirq_io.lowering import lower
-from chemgadget.circuits.operators import read_terms
+from chemgadget.circuits.cirq_io.matrix_check import require_faithful
+from chemgadget.circuits.operators.objects import read_terms
 from chemgadget.circuits.program import (
     LAYOUT_NOTE,
     PERMUTATION_NOTE,
@@ -32,8 +33,9 @@ def read_circuit(circuit: cirq.AbstractCircuit) -> Program:
     qubits = sorted(circuit.all_qubits())
     require_width(len(qubits))
     names = tuple(qubits[rank] for rank in noted_order(LAYOUT_NOTE, circuit.tags, len(qubits)))
+    require_faithful(parts := keep_all(circuit.all_operations(), names))
     return Program(
-        keep_all(circuit.all_operations(), names),
+        parts,
         noted_order(PERMUTATION_NOTE, circuit.tags, len(names)),
         names,
         tags=tuple(tag for tag in circuit.tags if not is_note(tag, PERMUTATION_NOTE, LAYOUT_NOTE)),
@@ -83,6 +85,14 @@ def keep_all(
         own_wires = tuple(wires[qubit] for qubit in operation.qubits)
         parts.append(CirqOperation(operation, own_wires, steps, _two_qubit_gates(operation, steps)))
     return parts
+
+
+def parts_of(whole: CirqOperation, operations: Iterable[cirq.Operation]) -> list[CirqOperation]:
+    """Operations on the qubits of `whole`, kept on its wires."""
+    return [
+        part._replace(wires=tuple(whole.wires[place] for place in part.wires))
+        for part in keep_all(operations, whole.operation.qubits)
+    ]
 
 
 def _two_qubit_gates(operation: cirq.Operation, steps: list[Step] | None) -> int:

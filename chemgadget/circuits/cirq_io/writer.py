@@ -7,6 +7,7 @@ from typing import Any
 import cirq
 import sympy
 
+from chemgadget.circuits.measurements import resources_in
 from chemgadget.circuits.program import LAYOUT_NOTE, PERMUTATION_NOTE, CirqOperation, Program, note
 from chemgadget.gadgets.angles import Angles
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
@@ -78,10 +79,10 @@ def _operations(
     def rotation(gate: Gate, constant: float, terms: Terms) -> cirq.Gate:
         return _ROTATIONS[gate](expression(constant, terms))
 
+    resources_of = resources_in(program)
     for part in program.parts:
         if isinstance(part, CirqOperation):
-            keys = map(str, cirq.measurement_keys_touched(part.operation))
-            yield bound_operation(part, values), (*part.wires, *keys)
+            yield bound_operation(part, values), resources_of(part)
             continue
         angles = _hashable(_bound(part, values))
         for gate, first, second in zip(*part.rows.T.tolist(), strict=True):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from chemgadget.circuits.comparison.alignment import aligned, as_program
+from chemgadget.circuits.comparison.bits import bit_by_bit
 from chemgadget.circuits.comparison.bounds import sure_difference
 from chemgadget.circuits.comparison.dense import compare_numerically
 from chemgadget.circuits.comparison.stand_ins import StandIns
@@ -51,7 +52,7 @@ def verify(a: Any, b: Any, *, from_zero: bool = False) -> Verdict:
 
 
 def _compare(first: Program, second: Program, from_zero: bool) -> Verdict:
-    stand_ins = StandIns()
+    first, second, stand_ins = bit_by_bit(first), bit_by_bit(second), StandIns()
     gates = [stand_ins.replace(program, _is_opaque).flattened() for program in (first, second)]
     if _cancel(gates[0], gates[1], from_zero):
         return Verdict("equal", "all their gates cancel")

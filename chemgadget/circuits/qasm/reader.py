@@ -1,22 +1,16 @@
-"""OpenQASM 2 input, through Cirq's parser.
+"""OpenQASM 2 input, after Cross, Bishop, Smolin and Gambetta, arXiv:1707.03429."""
 
-`circuit_from_qasm` would lose idle qubits and the order of registers, refuse barriers, and apply
-an `if` to one qubit of a register only. So Cirq parses, and a subclass says what each gate means.
-"""
-
-import math
-import operator
-import re
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+import os
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
 
 import cirq
-import sympy
-from cirq.contrib.qasm_import import QasmException
-from cirq.contrib.qasm_import._parser import QasmParser
 
+from chemgadget.circuits.cirq_io.extensions import ConditionalMeasurement
+from chemgadget.circuits.cirq_io.matrix_check import require_faithful
 from chemgadget.circuits.cirq_io.reader import keep_all, require_operations
+from chemgadget.circuits.measurements import bit_condition
 from chemgadget.circuits.program import (
     BARRIER,
     DEVICE_NOTE,
@@ -25,196 +19,190 @@ from chemgadget.circuits.program import (
     is_note,
     noted_order,
 )
-from chemgadget.circuits.qasm.gates import BUILT_IN, QELIB, Body, Definition
+from chemgadget.circuits.qasm.expressions import evaluate
+from chemgadget.circuits.qasm.gates import LIBRARIES
+from chemgadget.circuits.qasm.registers import Bits, Registers, broadcast
+from chemgadget.circuits.qasm.scope import Scope
+from chemgadget.circuits.qasm.tokens import KEYWORDS, NUMBER, Tokens
 from chemgadget.errors import InputError
-from chemgadget.files import FilePath, read_text
-from chemgadget.gadgets.strings import require_width
+from chemgadget.files import FilePath, as_path, read_text
 from chemgadget.progress import report
 
-MAX_BITS = 65_536
-_LINES_PER_REPORT = 5_000
-
-_COMMENT = re.compile(r"//(.*)")
-_REGISTER = re.compile(r"\b([qc])reg\s+(\w+)\s*\[\s*([0-9]+)\s*\]")
-_HEADER = re.compile(r"\s*OPENQASM\s+2(\.0)?\s*;")
-_FUNCTIONS = ("sin", "cos", "tan", "exp", "sqrt", "asin", "acos", "atan")
+MAX_INCLUDES = 64
+_STATEMENTS_PER_REPORT = 5_000
 
 
 def read_qasm(path: FilePath) -> Program:
     """Read a file. Its qubits are numbered in the order of their declaration."""
-    text = read_text(path)
-    notes = [comment.strip() for comment in _COMMENT.findall(text)]
-    code = re.sub(r"[^\S\n]", " ", _COMMENT.sub("", text)).replace("\N{MINUS SIGN}", "-")
-    if not (header := _HEADER.match(code)):
+    tokens = Tokens(read_text(path))
+    if tokens.next != "OPENQASM":
         raise InputError(f"{path} does not open with 'OPENQASM 2.0;': export it as OpenQASM 2")
-    code = "OPENQASM 2.0;" + "\n" * header[0].count("\n") + code[header.end() :]
-    parser = _Parser(code, f"Reading {path}")
-    try:
-        parser.parse(code)
-    except InputError:
-        raise
-    except QasmException as error:
-        raise InputError(f"{path}: {_one_line(error)}; correct the OpenQASM 2") from error
-    except (ArithmeticError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{path}, line {parser.lexer.lex.lineno}: cannot work out this gate ({error}); "
-            "give finite, real angles"
-        ) from error
-    qubits = cirq.LineQubit.range(len(parser.qubits))
-    permutation = noted_order(PERMUTATION_NOTE, notes, len(qubits))
-    parts = keep_all(parser.operations, qubits)
-    is_placed = any(is_note(comment, DEVICE_NOTE) for comment in notes)
-    return Program(parts, permutation, registers=parser.cregs, is_placed=is_placed)
+    reader = _Reader(as_path(path), tokens)
+    reader.read()
+    qubits = reader.registers.qubits
+    permutation = noted_order(PERMUTATION_NOTE, tokens.comments, len(qubits))
+    require_faithful(parts := keep_all(reader.operations, qubits))
+    is_placed = any(is_note(comment, DEVICE_NOTE) for comment in tokens.comments)
+    return Program(parts, permutation, registers=reader.registers.sizes, is_placed=is_placed)
 
 
-def _one_line(error: QasmException) -> str:
-    """Cirq's message, without the excerpt that it draws under a syntax error."""
-    first, *rest = error.message.split("\n")
-    return " ".join([first, *rest[-1:]])
+class _Reader:
+    def __init__(self, path: Path, tokens: Tokens) -> None:
+        self.operations: list[cirq.Operation] = []
+        self.registers = Registers(tokens.comments)
+        self._scope = Scope()
+        self._definers = {
+            "gate": self._scope.define,
+            "opaque": self._scope.declare_opaque,
+            "include": self._include,
+        }
+        self._files = [(path, tokens)]  # The last is being read, and the others include it.
+        self._includes = count(1)
+        # The operations of each gate statement, by its text. Most statements of a file recur.
+        self._known: dict[str, list[cirq.Operation]] = {}
 
+    @property
+    def _tokens(self) -> Tokens:
+        return self._files[-1][1]
 
-class _Call(NamedTuple):
-    """A statement in the body of a gate definition. Its angles may hold that gate's symbols."""
+    def read(self) -> None:
+        try:
+            self._header()
+            for statements in count(1):
+                while not self._tokens.next:
+                    if len(self._files) == 1:
+                        return
+                    self._files.pop()
+                if statements % _STATEMENTS_PER_REPORT == 0:
+                    report(f"Reading {self._files[-1][0]}", self._tokens.fraction)
+                self._statement(self._tokens)
+                require_operations(len(self.operations))
+        except (InputError, RecursionError) as error:
+            path, tokens = self._files[-1]
+            cause = error if isinstance(error, InputError) else "gates nest too deeply; expand them"
+            raise InputError(f"{path}, line {tokens.line}: {cause}") from error
 
-    definition: Definition
-    angles: Sequence[Any]
-    qubits: Sequence[cirq.Qid]
+    def _header(self) -> None:
+        tokens = self._tokens
+        if tokens.accept("OPENQASM"):
+            if not NUMBER.match(tokens.next):
+                raise tokens.unexpected("a version")
+            if float(version := tokens.take()) != 2:
+                raise InputError(f"OpenQASM {version[:9]} is not read; export it as OpenQASM 2")
+            tokens.expect(";")
 
-
-class _Collector(list[cirq.Operation]):
-    """Takes the place of the parser's circuit, which would sort operations into moments."""
-
-    def append(self, operations: Any) -> None:
-        self.extend(operations)
-
-
-class _Parser(QasmParser):
-    """The docstring of a `p_` method is its rule in the grammar."""
-
-    # Cirq gives a sign the precedence of subtraction, and so reads a/-b*c as a/-(b*c).
-    precedence: Any = (("left", "+", "-"), ("left", "*", "/"), ("right", "SIGN"), ("right", "^"))
-
-    def __init__(self, code: str, stage: str) -> None:
-        super().__init__()
-        self.stage, self.lines = stage, code.count("\n") + 1
-        self.operations = _Collector()
-        self.circuit: Any = self.operations
-        self.definitions: dict[str, Definition] = {}
-        self.bodies = cache(lambda definition, *angles: definition.build(*map(_finite, angles)))
-        self.qubits = _declared_qubits(code)
-        # Powers of Python's integers are exact, and so can take for ever.
-        self.binary_operators["^"] = _function(math.pow, operator.pow)
-        self.functions: Any = {
-            name: _function(getattr(math, name), getattr(sympy, name)) for name in _FUNCTIONS
-        } | {"ln": _function(math.log, sympy.log)}
-
-    def p_expr_unary(self, p: Any) -> None:
-        """expr : '-' expr %prec SIGN
-        | '+' expr %prec SIGN"""
-        super().p_expr_unary(p)
-
-    def p_if(self, p: Any) -> None:
-        """if : IF '(' condition_list ')' gate_op"""
-        conditions = [
-            sympy.Eq(sympy.Symbol(key), value >> bit & 1)
-            for keys, value in p[3]
-            for bit, key in enumerate(keys)
-        ]
-        can_hold = all(value >> len(keys) == 0 for keys, value in p[3])
-        p[0] = [operation.with_classical_controls(*conditions) for operation in p[5] if can_hold]
-
-    def _resolve_gate_operation(self, args: Any, gate: str, p: Any, params: Any) -> None:
-        line = p.lineno(1)
-        if line % _LINES_PER_REPORT == 0:
-            report(self.stage, line / self.lines)
-        if gate == BARRIER:
-            qubits = dict.fromkeys(qubit for register in args for qubit in register)
-            barrier = cirq.IdentityGate(len(qubits)).on(*qubits).with_tags(BARRIER)
-            p[0] = [] if self.in_custom_gate_scope else [barrier]
+    def _statement(self, tokens: Tokens) -> None:
+        if (text := tokens.ahead(";")) in self._known:
+            self.operations += self._known[text]
+            tokens.skip(text)
             return
-        definition = self._definition(gate, len(params), len(args), line)
-        targets = _broadcast(args, line)
-        if self.in_custom_gate_scope:
-            p[0] = [_Call(definition, params, qubits) for qubits in targets]
+        if tokens.accept(";"):
             return
-        require_operations(len(self.operations) + definition.size * len(targets))
-        p[0] = [
-            part.on(*[qubits[place] for place in places])
-            for qubits in targets
-            for part, places in self.bodies(definition, *params)
+        name = tokens.name()
+        if self.registers.is_classical(name) and tokens.next in ("=", "["):
+            bits = self.registers.classical(name, tokens)
+            tokens.expect("=")
+            tokens.expect("measure")
+            self.operations += self._measurements(self.registers.quantum(tokens), bits)
+        elif name in ("qreg", "creg"):
+            self.registers.declare(name, tokens)
+        elif name in self._definers:
+            self._known.clear()
+            self._definers[name](tokens)
+        elif name == "if":
+            self.operations += self._conditional(tokens)
+        else:
+            self.operations += (operations := self._operations(name, tokens))
+            if text and name not in KEYWORDS:
+                self._known[text] = operations
+
+    def _include(self, tokens: Tokens) -> None:
+        name = tokens.string()
+        tokens.expect(";")
+        if name in LIBRARIES:
+            self._scope.included |= LIBRARIES[name]
+            return
+        if next(self._includes) > MAX_INCLUDES:
+            raise InputError(f"more than {MAX_INCLUDES} files are included; look for a circle")
+        places = (self._files[-1][0].parent / name, Path(name))
+        # Unlike Path.is_file, this takes a name that is too long for no file.
+        if not (path := next(filter(os.path.isfile, places), None)):
+            raise InputError(f"cannot find {name[:80]!r} to include; put it beside this file")
+        self._files.append((path, Tokens(read_text(path))))
+        self._header()
+
+    def _conditional(self, tokens: Tokens) -> list[cirq.Operation]:
+        def comparison() -> list[tuple[str, int]] | None:
+            bits = self.registers.classical(tokens.name(), tokens)
+            tested.append(bits)
+            tokens.expect("==")
+            return self.registers.requirements(bits, tokens.whole_number())
+
+        tested: list[Bits] = []
+        tokens.expect("(")
+        comparisons = [comparison()]
+        while tokens.accept("&&"):
+            comparisons.append(comparison())
+        tokens.expect(")")
+        can_hold = None not in comparisons
+        conditions = [bit_condition(*bit) for bits in comparisons for bit in bits or ()]
+        if tokens.accept("measure"):
+            qubits, bits = self._measured(tokens)
+            if len(qubits) > 1 and bits.register in (each.register for each in tested):
+                raise InputError(
+                    "loaders differ on whether a measurement of several bits sees its own "
+                    "results in its `if`; measure one bit at a time"
+                )
+            operations = self._measurements(qubits, bits, can_happen=can_hold)
+        else:
+            operations = self._operations(tokens.name(), tokens)
+        if not (can_hold and conditions):
+            return operations if can_hold else []
+        require_operations(len(operations) * len(conditions))
+        return [
+            ConditionalMeasurement(operation, tuple(conditions))
+            if isinstance(operation.gate, cirq.MeasurementGate)
+            else operation.with_classical_controls(*conditions)
+            for operation in operations
         ]
 
-    def _definition(self, name: str, angles: int, qubits: int, line: int) -> Definition:
-        definition = self.definitions.get(name) or BUILT_IN.get(name)
-        if definition is None and self.qelibinc:
-            definition = QELIB.get(name)
-        if definition is None:
-            hint = ", which needs qelib1.inc to be included," if name in QELIB else ""
-            raise QasmException(f"unknown gate {name}{hint} at line {line}")
-        if (angles, qubits) != definition[:2]:
-            raise QasmException(
-                f"{name} takes {definition.angles} angles and {definition.qubits} qubits, "
-                f"not {angles} and {qubits}, at line {line}"
+    def _operations(self, name: str, tokens: Tokens) -> list[cirq.Operation]:
+        """Read the rest of a statement that acts on qubits."""
+
+        def argument() -> list[cirq.Qid]:
+            return self.registers.quantum(tokens)
+
+        if name == "measure":
+            return self._measurements(*self._measured(tokens))
+        if name == "reset":
+            qubits = argument()
+            tokens.expect(";")
+            return [cirq.reset(qubit) for qubit in qubits]
+        if name == "barrier":
+            arguments = [self.registers.qubits] if tokens.next == ";" else tokens.listed(argument)
+            tokens.expect(";")
+            qubits = list(dict.fromkeys(qubit for each in arguments for qubit in each))
+            return [cirq.identity_each(*qubits).with_tags(BARRIER)] if qubits else []
+        definition, angles, arguments = self._scope.call(name, tokens, argument)
+        targets = broadcast(arguments)
+        require_operations(len(self.operations) + definition.size * max(len(targets), 1))
+        body = self._scope.body(definition, *[evaluate(angle, {}) for angle in angles])
+        return [gate.on(*[each[k] for k in places]) for each in targets for gate, places in body]
+
+    def _measured(self, tokens: Tokens) -> tuple[list[cirq.Qid], Bits]:
+        qubits = self.registers.quantum(tokens)
+        tokens.expect("->")
+        return qubits, self.registers.classical(tokens.name(), tokens)
+
+    def _measurements(
+        self, qubits: Sequence[cirq.Qid], bits: Bits, can_happen: bool = True
+    ) -> list[cirq.Operation]:
+        self._tokens.expect(";")
+        if len(qubits) != len(bits.places):
+            raise InputError(
+                f"{len(qubits)} qubits are measured into {len(bits.places)} bits; give one for each"
             )
-        return definition
-
-    def _gate_def(self, p: Any, *, has_params: bool) -> None:
-        names, qubits, statements = (p[4], p[6], p[8]) if has_params else ([], p[3], p[5])
-        calls = [call for statement in statements for call in statement]
-
-        def build(*angles: float) -> Body:
-            values = dict(zip(map(sympy.Symbol, names), map(sympy.Float, angles), strict=True))
-            return [
-                (part, [qubits.index(call.qubits[place]) for place in places])
-                for call in calls
-                for part, places in self.bodies(call.definition, *_filled(call.angles, values))
-            ]
-
-        size = sum(max(call.definition.size, 1) for call in calls)
-        self.definitions[p[2]] = Definition(len(names), len(qubits), build, size)
-        self.custom_gate_scoped_params.clear()
-        self.custom_gate_scoped_qubits.clear()
-        self.in_custom_gate_scope = False
-
-
-def _declared_qubits(code: str) -> dict[str, cirq.Qid]:
-    """The qubit for each of the parser's names, once the registers are known to be in bounds."""
-    registers = [(kind, name, int(size[:12])) for kind, name, size in _REGISTER.findall(code)]
-    require_width(sum(size for kind, _, size in registers if kind == "q"))
-    if sum(size for kind, _, size in registers if kind == "c") > MAX_BITS:
-        raise InputError(f"the classical registers are too large: use at most {MAX_BITS:,} bits")
-    if word := re.search(r"(?:^|[;{}])\s*(opaque|qubit|bit)\b", code):
-        raise InputError(f"'{word[1]}' declarations cannot be read: use gate, qreg and creg")
-    names = [f"{name}_{k}" for kind, name, size in registers if kind == "q" for k in range(size)]
-    return {name: cirq.LineQubit(number) for number, name in enumerate(names)}
-
-
-def _broadcast(registers: list[list[cirq.Qid]], line: int) -> list[list[cirq.Qid]]:
-    """The qubits of each gate that a statement stands for."""
-    width = max(map(len, registers))
-    if any(len(register) not in (1, width) for register in registers):
-        raise QasmException(f"registers of different sizes at line {line}")
-    targets = [[register[k % len(register)] for register in registers] for k in range(width)]
-    if any(len(set(qubits)) < len(qubits) for qubits in targets):
-        raise QasmException(f"a gate names one qubit twice at line {line}")
-    return targets
-
-
-def _function(numeric: Callable[..., float], symbolic: Callable[..., Any]) -> Callable[..., Any]:
-    def apply(*operands: Any) -> Any:
-        is_symbolic = any(isinstance(operand, sympy.Expr) for operand in operands)
-        if not is_symbolic:
-            return numeric(*operands)
-        return symbolic(*(1.0 * operand for operand in operands))
-
-    return apply
-
-
-def _filled(angles: Iterable[Any], values: dict[sympy.Symbol, sympy.Float]) -> list[float]:
-    return [float(a.xreplace(values) if isinstance(a, sympy.Expr) else a) for a in angles]
-
-
-def _finite(angle: Any) -> float:
-    if not math.isfinite(angle):
-        raise ValueError(f"an angle is {angle}")
-    return float(angle)
+        if can_happen:
+            self.registers.note_measured(bits)
+        pairs = zip(qubits, bits.places, strict=True)
+        return [cirq.measure(qubit, key=bits.key(place)) for qubit, place in pairs]
