@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from chemgadget.chemistry.problem import ElectronicProblem
     from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
 
-MOLECULE_HELP = 'A bundled name such as LiH, an XYZ or FCIDUMP file, or "H 0 0 0; H 0 0 0.74".'
+MOLECULE_HELP = (
+    "A bundled name such as LiH or water; an XYZ, SDF, MOL, Z-matrix or FCIDUMP file; "
+    'or "H 0 0 0; H 0 0 0.74".'
+)
 
 Molecule = Annotated[str, typer.Argument(help=MOLECULE_HELP)]
 
@@ -42,7 +45,7 @@ class MoleculeOptions:
     charge: Annotated[int | None, _molecule("The total charge; else the file's, or 0.")] = None
     spin: Annotated[int | None, _molecule("2S; else the file's, or the least possible.")] = None
     unit: Annotated[Unit | None, _molecule("Of the coordinates: angstrom or bohr.")] = None
-    frame: Annotated[int | None, _molecule("Which frame of an XYZ file, from 0.")] = None
+    frame: Annotated[int | None, _molecule("Which frame of an XYZ or SDF file, from 0.")] = None
     freeze_core: Annotated[bool, _molecule("Freeze noble-gas cores.", "--freeze-core")] = False
     active: Annotated[
         str | None, _molecule("The size of the active space.", metavar="ELECTRONS,ORBITALS")

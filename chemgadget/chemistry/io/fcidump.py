@@ -10,29 +10,19 @@ import warnings
 
 import numpy as np
 
-from chemgadget.chemistry.io.integral_tables import IntegralTable, pair_index, require_table_size
+from chemgadget.chemistry.io.fcidump_checks import Header, doubt_orbitals, incomplete, read_header
+from chemgadget.chemistry.io.integral_tables import AGREEMENT, IntegralTable, pair_index
 from chemgadget.chemistry.scf.orbitals import BasisIntegrals
 from chemgadget.errors import InputError
 from chemgadget.files import parse_number
 
-# Two listings of one integral may differ by this much, in hartree, through rounding.
-AGREEMENT = 1e-7
-
 _OPENING = re.compile(r"(?:\s*[#!].*\n)*\s*[&$]\s*FCI", re.IGNORECASE)
 _CLOSING = re.compile(r"[&$]\s*END|/|[&$]\s*?$", re.IGNORECASE | re.MULTILINE)
-_KEY = re.compile(r"([A-Z]\w*)\s*=")
 _COMMENT = re.compile(r"[#!].*")
 
 # Fortran drops the E when an exponent has three digits.
 _BARE_EXPONENT = re.compile(r"(?<=\d)(?=-\d{3}\b)")
 _SPELLINGS = str.maketrans({"D": "e", "d": "e", ",": " ", "\N{MINUS SIGN}": "-"})
-
-_UNSUPPORTED = {
-    "UHF": "unrestricted",
-    "IUHF": "unrestricted",
-    "TREL": "relativistic",
-    "COMPLEX": "complex",
-}
 
 
 def is_fcidump(text: str) -> bool:
@@ -49,31 +39,11 @@ def parse_fcidump(text: str, name: str) -> IntegralTable:
     where = f"{name}, line {first_line}"
     if not closing:
         raise InputError(f"{where}: the header never ends; close it with &END or /")
-    orbitals, electrons, spin = _header(text[: closing.start()], where)
+    header = read_header(text[: closing.start()], where)
     first_line += text.count("\n", 0, closing.end())
-    return IntegralTable(
-        _Records(text[closing.end() :], name, first_line).system(orbitals), electrons, spin
-    )
-
-
-def _header(text: str, where: str) -> tuple[int, int, int | None]:
-    """NORB, NELEC and the size of MS2."""
-    _, *parts = _KEY.split(text.upper())
-    values = {key: v.strip(", \t\n") for key, v in zip(parts[::2], parts[1::2], strict=True)}
-    for key, kind in _UNSUPPORTED.items():
-        if values.get(key, "0").lstrip(".")[:1] not in ("0", "F"):
-            raise InputError(
-                f"{where}: {key}={values[key][:10]} marks {kind} integrals, which are not "
-                "supported; export real RHF or ROHF orbitals"
-            )
-
-    def number(key: str) -> int:
-        if not re.fullmatch(r"[+-]?[0-9]{1,9}", values.get(key, "")):
-            raise InputError(f"{where}: the header has no whole number for {key}; add it")
-        return int(values[key])
-
-    require_table_size(number("NORB"), where)
-    return number("NORB"), number("NELEC"), abs(number("MS2")) if "MS2" in values else None
+    system = _Records(text[closing.end() :], name, first_line).system(header)
+    doubt_orbitals(system, name)
+    return IntegralTable(system, header.electrons, header.spin)
 
 
 class _Records:
@@ -86,8 +56,14 @@ class _Records:
             rows = np.array([self._read(*line) for line in self._lines()]).reshape(-1, 5)
         self.values, self.indices = rows[:, 0], rows[:, 1:]
 
-    def system(self, orbitals: int) -> BasisIntegrals:
-        indices = self.indices
+    def system(self, header: Header) -> BasisIntegrals:
+        indices, orbitals = self.indices, header.orbitals
+        if indices.max(initial=0) == 2 * orbitals:
+            self._refuse(
+                indices.max(axis=1) > orbitals,
+                f"the indices run to twice NORB={orbitals}, as those of unrestricted integrals do; "
+                "export RHF or ROHF orbitals",
+            )
         outside = (indices < 0) | (indices > orbitals) | (indices % 1 != 0)
         self._refuse(outside.any(axis=1), f"an index is not from 0 to NORB={orbitals}; correct it")
         pattern = (indices > 0) @ [8, 4, 2, 1]
@@ -111,6 +87,11 @@ class _Records:
         left, right = pair_index(p, q), pair_index(r, s)
         two_body = self._gathered(two, pair_index(left, right), pairs * (pairs + 1) // 2)
         one_body = self._gathered(one, left, pairs)[pair_index(*np.indices((orbitals, orbitals)))]
+        self._refuse(
+            incomplete(self.values, indices, header.lists_all),
+            "this integral lacks a partner that real orbitals would make equal to it; "
+            "export real orbitals, whose integrals have eight-fold symmetry",
+        )
         # Some programs write a zero with no indices between the sections.
         core = self._gathered(constant & (self.values != 0), np.zeros_like(p), 1)
         return BasisIntegrals(float(core[0]), one_body, two_body)

@@ -1,6 +1,6 @@
 """Integrals that come as tables, with nothing to say which orbitals are occupied."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscf import ao2mo
@@ -12,16 +12,19 @@ from chemgadget.errors import InputError
 # The packed integrals of this many orbitals fill 1.6 GB.
 MAX_TABLE_ORBITALS = 200
 
+# Two values of one integral may differ by this much, in hartree. Files round them, and OpenFermion
+# zeroes those below 1e-8 one by one.
+AGREEMENT = 1e-7
+
 _IMPROVEMENT = 1e-9
 
 
 class IntegralTable(NamedTuple):
-    """A system over orthonormal orbitals, with its electrons, 2S and core orbitals if known."""
+    """A system over orthonormal orbitals, with its electrons and 2S if known."""
 
     system: BasisIntegrals
     electrons: int | None = None
     spin: int | None = None
-    core: int | None = None
 
     def orbitals(self, electrons: int | None, spin: int | None) -> Orbitals:
         """The table's own orbitals, sorted around their lowest determinant."""
@@ -36,8 +39,36 @@ class IntegralTable(NamedTuple):
         return Orbitals(self.system, np.eye(size)[:, order], (alpha, beta)).by_energy()
 
 
-def packed_system(constant: float, one_body: np.ndarray, two_body: np.ndarray) -> BasisIntegrals:
-    return BasisIntegrals(float(constant), one_body, ao2mo.restore(8, two_body, len(one_body)))
+def checked_system(constant: complex, h: np.ndarray, g: np.ndarray) -> BasisIntegrals:
+    """Pack copies of full tables, which must have the symmetry that packing takes for granted."""
+    require_table_size(len(h), "the integrals")
+    require_real_symmetric(np.asarray(constant))
+    require_real_symmetric(h, (1, 0))
+    require_real_symmetric(g, (1, 0, 2, 3), (2, 3, 0, 1))
+    packed = ao2mo.restore(8, g.real.astype(float, order="C"), len(h))
+    return BasisIntegrals(float(constant.real), h.real.astype(float), packed)
+
+
+def require_real_symmetric(table: np.ndarray, *exchanges: tuple[int, ...]) -> None:
+    if not (np.isfinite(table).all() and agree(table, table.real)):
+        raise InputError("an integral is complex, NaN or infinite: give finite real ones")
+    if not all(
+        table.ndim == len(axes) and agree(table, table.transpose(axes)) for axes in exchanges
+    ):
+        raise InputError("the integrals lack the symmetry of real orbitals: check the index order")
+
+
+def agree(first: Any, second: Any) -> bool:
+    return np.allclose(first, second, rtol=0, atol=AGREEMENT)
+
+
+def coulomb_and_exchange(system: BasisIntegrals) -> tuple[np.ndarray, np.ndarray]:
+    """(pp|qq) and (pq|pq) of a packed table."""
+    q = np.arange(len(system.one_body))
+    p = q[:, None]
+    packed = np.asarray(system.repulsions)
+    coulomb = packed[pair_index(pair_index(p, p), pair_index(q, q))]
+    return coulomb, packed[pair_index(pair_index(p, q), pair_index(p, q))]
 
 
 def require_table_size(orbitals: int, where: str) -> None:
@@ -57,11 +88,7 @@ def pair_index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _lowest_determinant(system: BasisIntegrals, alpha: int, beta: int) -> np.ndarray:
     """Each orbital's occupation: 0, 1 or 2. Swaps are made while they help, from three starts."""
     h = system.one_body.diagonal()
-    q = np.arange(len(h))
-    p = q[:, None]
-    packed = np.asarray(system.repulsions)
-    coulomb = packed[pair_index(pair_index(p, p), pair_index(q, q))]
-    exchange = packed[pair_index(pair_index(p, q), pair_index(p, q))]
+    coulomb, exchange = coulomb_and_exchange(system)
 
     def energies(occupations: np.ndarray) -> np.ndarray:
         up, down = 1.0 * (occupations > 0), 1.0 * (occupations > 1)

@@ -18,9 +18,9 @@ from chemgadget.progress import report
 
 @dataclass(frozen=True)
 class ActiveSpace:
-    """The user's request. `core` counts the lowest orbitals that must stay frozen."""
+    """The user's request. `core` numbers the orbitals that must stay frozen."""
 
-    core: int = 0
+    core: Sequence[int] = ()
     size: Sequence[int] | None = None
     listed: Sequence[int] | None = None
     natural: bool = False
@@ -30,19 +30,19 @@ class ActiveSpace:
         alpha, beta = electrons
         if self.size is not None and self.listed is not None:
             raise InputError("the active space is given both by size and by list: choose one")
-        if self.core > beta:
+        if len(self.core) > beta:
             raise InputError("the core is not full, so it cannot be frozen: leave it active")
         if self.size is not None:
             active = self._by_size(orbitals, alpha, beta)
         elif self.listed is not None:
             active = self._by_list(orbitals, alpha, beta)
         else:
-            active = list(range(self.core, orbitals))
+            active = self._core_first(orbitals)[len(self.core) :]
         if not active or active[0] >= alpha:
             raise InputError("the active space has no electrons: include an occupied orbital")
-        if active[0] < self.core:
+        if clashes := sorted(set(active) & set(self.core)):
             raise InputError(
-                f"the active space includes orbital {active[0]}, which is in the frozen core: "
+                f"the active space includes orbital {clashes[0]}, which is in the frozen core: "
                 "leave it out, or do not freeze the core"
             )
         if len(active) > MAX_ORBITALS:
@@ -84,7 +84,10 @@ class ActiveSpace:
                 f"{electrons} active electrons cannot have {count} orbitals here: "
                 f"choose from {alpha - frozen} to {orbitals - frozen}"
             )
-        return list(range(frozen, frozen + count))
+        return sorted(self._core_first(orbitals)[frozen : frozen + count])
+
+    def _core_first(self, orbitals: int) -> list[int]:
+        return sorted(range(orbitals), key=lambda orbital: orbital not in self.core)
 
     def _by_list(self, orbitals: int, alpha: int, beta: int) -> list[int]:
         active = sorted(whole_numbers("the active orbitals", self.listed))

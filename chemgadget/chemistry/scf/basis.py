@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pyscf import gto
 
+from chemgadget.chemistry.scf.labels import GHOST
 from chemgadget.errors import InputError
 
 # PySCF's prefix for an uncontracted set, the name, and its suffix for a truncated one.
@@ -16,8 +18,16 @@ _NAME = re.compile(r"(unc-?)?([\w+*(), -]{1,60})(@(?:\d+[a-z])+)?", re.ASCII)
 # PySCF reads 6-31g(d as 6-31g, and ignores whatever follows the bracket.
 _POPLE = re.compile(r"(321|431|631|6311)\+{0,2}g(\*{0,2}|s{1,2}|\((\d?[pdf])+(,(\d?[pdf])+)?\))")
 
-_FAMILY = re.compile(r"ccecp(he|reg|28|36)?|bfd")
+_AUXILIARY = re.compile(r"(fit|ri)$|^(weigend|demon|ahlrichs|sapgrasp)")
+_RELATIVISTIC = re.compile(r"dk|^ano")
+
+_FAMILY = re.compile(r"ccecp(he|reg|28|36)?|bfd|def2m")
 _POTENTIALS = {"qavgvszps": "ecpqvszp"} | {f"ccpwcv{n}zpp": f"ccpv{n}zpp" for n in "dtq5"}
+_POTENTIALS |= {"def2m": "def2tzvp"}
+
+# The least share of a bare nucleus's 1s energy that an all-electron basis gives. In PySCF's library
+# the nonrelativistic ones give over 0.97, and those that lack their core potential under 0.9.
+HOLDS_CORE = 0.95
 
 
 def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -29,6 +39,11 @@ def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], d
         raise InputError(
             f"unknown basis {str(name)[:40]!r}: give a name that PySCF knows, "
             "such as sto-3g, 6-31g* or cc-pvdz"
+        )
+    if _AUXILIARY.search(stem):
+        raise InputError(
+            f"basis {name!r} is made for fitting densities, not for orbitals: "
+            "choose another, such as def2-svp"
         )
     # PySCF prefers a file of that name to its own library, and ignores hyphens in a name.
     while Path(stem).exists():
@@ -45,9 +60,47 @@ def load_basis(name: object, elements: Iterable[str]) -> tuple[dict[str, Any], d
                     f"basis {name!r} has no such functions for {element}: "
                     "choose another, such as def2-svp"
                 ) from error
-            if potential := _core_potential(stem, element):
+            if not element.startswith(GHOST) and (potential := _core_potential(stem, element)):
                 potentials[element] = potential
+    for element, shells in functions.items():
+        if element in potentials or _holds_core(gto.charge(element), shells):
+            continue
+        if not _RELATIVISTIC.search(stem):
+            raise InputError(
+                f"basis {name!r} has no core functions for {element}, and PySCF lacks the core "
+                "potential that it was made for: choose another, or pass a Mole with its ecp"
+            )
+        warnings.warn(
+            f"basis {name!r} is contracted for a relativistic {element}, but the Hamiltonian is "
+            "not relativistic: converge PySCF's x2c() and load the mean field",
+            stacklevel=2,
+        )
     return functions, potentials
+
+
+def warn_of_missing_cores(molecule: gto.Mole) -> None:
+    """PySCF takes a basis without its core potential, and gives a meaningless energy."""
+    atoms = {molecule.atom_symbol(atom): atom for atom in range(molecule.natm)}
+    for label, atom in atoms.items():
+        shells = molecule._basis.get(label) or molecule._basis.get(molecule.atom_pure_symbol(atom))
+        if not molecule.atom_nelec_core(atom) and not _holds_core(gto.charge(label), shells or []):
+            warnings.warn(
+                f"the basis of {label} cannot hold its 1s electrons, so the energies mean little: "
+                "give the Mole the ecp that the basis was made for, or use x2c() if it needs that",
+                stacklevel=2,
+            )
+
+
+def _holds_core(protons: int, shells: list[Any]) -> bool:
+    """Whether one electron at the bare nucleus has nearly its exact energy in these shells."""
+    spherical = [shell for shell in shells if shell[0] == 0]
+    if protons <= 2 or not spherical:
+        return protons <= 2
+    ion = gto.M(atom=[(protons, (0, 0, 0))], basis=spherical, spin=None, verbose=0)
+    weights, vectors = np.linalg.eigh(ion.intor("int1e_ovlp"))
+    independent = vectors[:, weights > 1e-9] / np.sqrt(weights[weights > 1e-9])
+    energy = independent.T @ (ion.intor("int1e_kin") + ion.intor("int1e_nuc")) @ independent
+    return np.linalg.eigvalsh(energy)[0] < -HOLDS_CORE * protons**2 / 2
 
 
 def _core_potential(name: str, element: str) -> Any:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from pyscf.data.elements import ELEMENTS
 from pyscf.data.nist import BOHR
 from scipy.spatial import KDTree
 
+from chemgadget.chemistry.scf.labels import protons, species
 from chemgadget.errors import InputError
 from chemgadget.files import parse_number
 
@@ -19,15 +19,18 @@ MAX_ATOMS = 500
 # In angstrom. Anything outside this range is a slip, such as a repeated line or a lost point.
 CLOSEST, FARTHEST = 0.05, 1e5
 
-_LABEL = re.compile(r"([A-Za-z]{1,2})(?:[\d_(:-][\w()']*)?", re.ASCII)
 _PROTEIN_NAME = re.compile(r"(C[ADE]|H[EG]|N[DEH]|OG|SG)[0-9]*")
-_NOBLE_GASES = (2, 10, 18, 36, 54, 86)
-_ISOTOPES = {"D": "H", "T": "H"}
+
+# Where a line stands, for errors, and its fields.
+Row = tuple[str, Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)
 class Geometry:
-    """Positions are in angstrom and `spin` is 2S. None means that nothing was said."""
+    """Positions are in angstrom and `spin` is 2S. None means that nothing was said.
+
+    An element is a symbol, or a ghost's such as "ghost-He".
+    """
 
     elements: tuple[str, ...]
     positions: np.ndarray
@@ -36,20 +39,10 @@ class Geometry:
 
     @property
     def protons(self) -> int:
-        return sum(map(ELEMENTS.index, self.elements))
+        return sum(map(protons, self.elements))
 
 
-def parse_geometry(text: str, unit: str) -> Geometry:
-    """Read atoms such as "H 0 0 0; H 0 0 0.74", between semicolons or on lines of their own."""
-    entries = [split_fields(entry) for entry in re.split(r"[;\n]", text) if entry.strip()]
-    atoms = [(f"atom {k} of the geometry", words) for k, words in enumerate(entries, start=1)]
-    for where, words in atoms:
-        if len(words) > 4:
-            raise InputError(f"{where}: too many fields; put a semicolon between the atoms")
-    return read_atoms(atoms, unit)
-
-
-def read_atoms(atoms: Sequence[tuple[str, Sequence[str]]], unit: str) -> Geometry:
+def read_atoms(atoms: Sequence[Row], unit: str) -> Geometry:
     """Read (where it stands, [label, x, y, z]) for each atom."""
     if not 1 <= len(atoms) <= MAX_ATOMS:
         raise InputError(f"the geometry has {len(atoms)} atoms: give from 1 to {MAX_ATOMS}")
@@ -57,9 +50,10 @@ def read_atoms(atoms: Sequence[tuple[str, Sequence[str]]], unit: str) -> Geometr
     for where, words in atoms:
         if len(words) < 4:
             raise InputError(f"{where}: expected an element and three coordinates, like H 0 0 0.74")
-        if not (symbol := element(words[0])):
+        if not (symbol := species(words[0])):
             raise InputError(
-                f"{where}: unknown element {words[0][:20]!r}; give a symbol or an atomic number"
+                f"{where}: unknown element {words[0][:20]!r}; give a symbol with no charge, "
+                "an atomic number, or a ghost such as ghost-He"
             )
         elements.append(symbol)
         # Mathematica's exponent appears in the QM9 data set.
@@ -78,31 +72,24 @@ def read_atoms(atoms: Sequence[tuple[str, Sequence[str]]], unit: str) -> Geometr
     return Geometry(tuple(elements), positions)
 
 
-def _refuse_protein_names(atoms: Sequence[tuple[str, Sequence[str]]]) -> None:
+def _refuse_protein_names(atoms: Sequence[Row]) -> None:
     """Beside carbon, CA may be an alpha carbon as well as calcium."""
     for where, (label, *_) in atoms:
         if _PROTEIN_NAME.fullmatch(label):
             raise InputError(
                 f"{where}: {label!r} may be an element or a protein's atom name; "
-                f"write {element(label)} or {label[0]}"
+                f"write {species(label)} or {label[0]}"
             )
-
-
-def element(label: str) -> str | None:
-    """The element meant by a symbol in any case, a label such as H1, or an atomic number."""
-    if re.fullmatch(r"[0-9]{1,3}", label):
-        return ELEMENTS[int(label)] if 0 < int(label) < len(ELEMENTS) else None
-    symbol = parts[1].capitalize() if (parts := _LABEL.fullmatch(label)) else ""
-    return symbol if symbol in ELEMENTS[1:] else _ISOTOPES.get(symbol)
-
-
-def core_size(protons: int) -> int:
-    """The orbitals in the noble-gas core of an element."""
-    return max((gas for gas in _NOBLE_GASES if gas < protons), default=0) // 2
 
 
 def split_fields(line: str) -> list[str]:
     """Split at spaces; and at commas too, but only where none can be a decimal comma."""
+    line = with_colon_joined(line)
     words = line.replace(",", " ").split()
     is_listed = len(words) == 4 and all(len(part.split()) == 1 for part in line.split(",")[1:])
     return words if is_listed and line.count(",") >= 2 else line.split()
+
+
+def with_colon_joined(line: str) -> str:
+    """ORCA marks a ghost with a colon, which may stand apart from its label."""
+    return re.sub(r"^(\s*\w+)\s+:", r"\1: ", line)

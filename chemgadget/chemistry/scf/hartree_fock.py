@@ -1,13 +1,17 @@
-"""Converging restricted Hartree-Fock with PySCF, for closed and open shells."""
+"""Restricted Hartree-Fock with PySCF, and a search for a lower solution where one is likely."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from pyscf import gto, lib, scf
+from scipy.linalg import expm
 
 from chemgadget.chemistry.scf.orbitals import DEGENERATE, BasisIntegrals, Orbitals, generic_weights
+from chemgadget.chemistry.scf.symmetry import FORBIDDEN, with_irreps, with_point_group
 from chemgadget.errors import InputError
 from chemgadget.progress import report
 
@@ -20,75 +24,114 @@ TOLERANCES = {"conv_tol": 1e-11, "conv_tol_grad": 1e-7}
 # PySCF's second-order solver stalls not far below this.
 NEWTON_TOLERANCES = {"conv_tol": 1e-10, "conv_tol_grad": 1e-5}
 
-# Solutions closer than this, in hartree, are one and the same.
-SAME_ENERGY = 1e-7
+# In hartree. Solutions closer than the first are one; the second is chemical accuracy.
+SAME_ENERGY, NOTABLE = 1e-7, 1.6e-3
 
-_ABELIAN_SUBGROUPS = {"SO3": "D2h", "Dooh": "D2h", "Coov": "C2v"}
+# In hartree. Across a smaller gap, in the guess or in the solution, another filling may be lower.
+SMALL_GUESSED_GAP, SMALL_GAP = 0.1, 0.25
+
+OTHER_GUESSES = ("huckel", "atom", "1e")
+
+# The d and f blocks, by protons.
+_METALS = frozenset(chain(range(21, 31), range(39, 49), range(57, 81), range(89, 113)))
 
 
-def converge(molecule: gto.Mole) -> Any:
-    """A converged mean field, as a rule within the molecule's largest abelian point group."""
+def hartree_fock(molecule: gto.Mole) -> Orbitals:
+    """The orbitals of the lowest solution found, in a standard order and form."""
     report("Solving Hartree-Fock")
     with warnings.catch_warnings(action="ignore"):
-        field = _new_field(_with_symmetry(molecule))
-        density = np.asarray(field.get_init_guess())
-        if has_tie := _has_tie(field, density):
-            # Rounding must not decide which of the degenerate orbitals are filled.
-            tilt = 1 + 1e-3 * generic_weights(density.shape[-1])
-            density = density * np.outer(tilt, tilt)
-        with suppress(np.linalg.LinAlgError):
-            field.kernel(density)
-        if (has_tie or not field.converged) and molecule.nelectron > 1:
-            # The order of a sum across threads could pick one of several equal minima.
-            with lib.with_omp_threads(1):
-                field = _second_opinion(field, density)
+        field, notice = _converge(with_point_group(molecule))
     if not field.converged:
         raise InputError(
             "Hartree-Fock did not converge: check the geometry, its unit, the charge and the spin, "
             "or converge it in PySCF and load the mean-field object"
         )
-    return field
+    if notice:
+        warnings.warn(notice, stacklevel=2)
+    repulsions = field.mol if field._eri is None else field._eri
+    system = BasisIntegrals(float(field.energy_nuc()), field.get_hcore(), repulsions, field.mol)
+    return with_irreps(Orbitals.filled(system, field.mo_coeff, field.mo_occ), field.mol).standard()
 
 
-def _new_field(molecule: gto.Mole) -> Any:
-    return scf.RHF(molecule).set(chkfile=None, max_cycle=MAX_CYCLES, **TOLERANCES)
+def _converge(molecule: gto.Mole) -> tuple[Any, str]:
+    """A mean field, and what the user should know about it."""
+    first = _new_field(molecule)
+    density = np.asarray(first.get_init_guess())
+    guessed_gap = _gap(molecule, first.eig(first.get_fock(dm=density), first.get_ovlp())[0])
+    if has_tie := guessed_gap < DEGENERATE:
+        density = _tilted(density)
+    with suppress(np.linalg.LinAlgError):
+        first.kernel(density)
+    has_metal = not _METALS.isdisjoint(map(gto.charge, molecule.elements))
+    is_hard = has_tie or has_metal or not first.converged
+    is_doubtful = is_hard or molecule.spin or guessed_gap < SMALL_GUESSED_GAP
+    has_choice = molecule.nelectron > 1 and not set(molecule.nelec) <= {0, molecule.nao}
+    if not (has_choice and (is_doubtful or _gap(molecule, first.mo_energy) < SMALL_GAP)):
+        return first, ""
+
+    report("Looking for a lower Hartree-Fock solution")
+    # The order of a sum across threads could pick one of several equal minima.
+    with lib.with_omp_threads(1):
+        symmetric, free = _search(first, density, is_hard)
+        # Elsewhere a broken point group only mimics correlation, and costs qubits and gates.
+        may_break = is_hard or molecule.groupname == "C1"
+        field = _polished(free) if may_break and _is_lower(free, symmetric) else symmetric
+    return field, _notice(first, field, free)
 
 
-def _with_symmetry(molecule: gto.Mole) -> gto.Mole:
-    molecule = molecule.copy().set(verbose=0, output=None)
-    try:
-        molecule.build(False, False, symmetry=molecule.symmetry or True)
-        if subgroup := _ABELIAN_SUBGROUPS.get(molecule.groupname):
-            molecule.build(False, False, symmetry=True, symmetry_subgroup=subgroup)
-    except (lib.exceptions.PointGroupSymmetryError, IndexError):
-        # A geometry on the edge of PySCF's tolerance is given a group that it then fails.
-        molecule.set(symmetry=False).build(False, False)
-    return molecule
+def _search(first: Any, density: np.ndarray, is_hard: bool) -> tuple[Any, Any]:
+    """The lowest solutions found within the point group, and without it.
 
-
-def _has_tie(field: Any, density: np.ndarray) -> bool:
-    """Whether the highest occupied orbital of either spin is level with the next."""
-    energies = np.sort(field.eig(field.get_fock(dm=density), field.get_ovlp())[0])
-    gaps = np.diff(energies, prepend=-np.inf, append=np.inf)
-    return gaps[list(field.mol.nelec)].min() < DEGENERATE
-
-
-def _second_opinion(field: Any, density: np.ndarray) -> Any:
-    """Compare with the minimum found without symmetry, and keep the symmetry if it costs nothing.
-
-    A tie can fill the wrong irreps, as in square H4; and across a stretched bond DIIS oscillates.
+    Other guesses fill other irreps. Descent without symmetry can change the filling too, as square
+    H4 needs, so its minima are brought back into the group. It starts from the first guess's
+    `density` and from the lowest solution, or in a hard case from every one.
     """
-    free = _minimum(field.mol.copy().set(symmetry=False).build(False, False), density)
-    if not free.converged:
-        return field
-    if not field.converged or field.e_tot > free.e_tot + SAME_ENERGY:
-        field = _newton(field.mol).run(*_symmetrised(free, field))
-    return field if field.converged and field.e_tot < free.e_tot + SAME_ENERGY else free
+    guessed = [field for field in (first, *_from_other_guesses(first)) if field.mo_occ is not None]
+    bare = first.mol.copy().set(symmetry=False).build(False, False)
+    solutions = _distinct(guessed) if is_hard else [_lowest(guessed)]
+    starts = [{"dm0": density}, *map(_nudged, solutions)]
+    minima = [_minimum(_newton(bare, first), start) for start in starts]
+    lower = (minimum for minimum in _distinct(minima) if _is_lower(minimum, first))
+    restored = [_newton(first.mol, first).run(*_symmetrised(m, first)) for m in lower]
+    return _lowest([first, *restored, *guessed]), _lowest(minima)
 
 
-def _minimum(molecule: gto.Mole, density: np.ndarray) -> Any:
+def _notice(first: Any, taken: Any, free: Any) -> str:
+    notices = []
+    if first.converged and taken is not first:
+        notices.append(
+            f"Hartree-Fock first stopped at {first.e_tot:.6f}; a lower solution, "
+            f"{taken.e_tot:.6f}, was found and taken"
+        )
+    if free.converged and free.e_tot < taken.e_tot - NOTABLE:
+        notices.append(
+            f"Hartree-Fock keeps the point group, at {taken.e_tot:.6f}; for the lower solution "
+            f"that breaks it, {free.e_tot:.6f}, converge that in PySCF and load the mean field"
+        )
+    return ". ".join(notices)
+
+
+def _new_field(molecule: gto.Mole, sibling: Any = None) -> Any:
+    """A solver, which borrows the repulsions that a `sibling` has stored."""
+    field = scf.RHF(molecule).set(chkfile=None, max_cycle=MAX_CYCLES, **TOLERANCES)
+    return field.set(_eri=sibling._eri) if sibling else field
+
+
+def _newton(molecule: gto.Mole, sibling: Any) -> Any:
+    return _new_field(molecule, sibling).newton().set(**NEWTON_TOLERANCES)
+
+
+def _from_other_guesses(first: Any) -> Iterator[Any]:
+    for guess in OTHER_GUESSES:
+        field = _new_field(first.mol, first).set(max_cycle=MAX_CYCLES // 2)
+        # Each guess fails in its own way on some elements, ghosts or core potentials.
+        with suppress(Exception):
+            yield field.run(_tilted(np.asarray(field.get_init_guess(key=guess))))
+
+
+def _minimum(newton: Any, start: dict[str, np.ndarray]) -> Any:
     """Newton's method, pushed off saddle points: those are often ionic states, far too high."""
-    newton = _newton(molecule).run(dm0=density)
+    newton.kernel(**start)
     for _ in range(MAX_RESTARTS):
         try:
             downhill, _, is_stable, _ = newton.stability(return_status=True)
@@ -108,28 +151,48 @@ def _symmetrised(free: Any, field: Any) -> tuple[np.ndarray, np.ndarray]:
     return orbitals, np.sort(free.mo_occ)[::-1][np.argsort(np.argsort(emptiness))]
 
 
-def _newton(molecule: gto.Mole) -> Any:
-    return _new_field(molecule).newton().set(**NEWTON_TOLERANCES)
+def _polished(free: Any) -> Any:
+    """Converge further if DIIS stays put, so that the integrals show what symmetry is left."""
+    field = _new_field(free.mol, free).set(conv_tol_grad=FORBIDDEN / 10, max_cycle=MAX_CYCLES // 2)
+    with suppress(np.linalg.LinAlgError):
+        field.kernel(free.make_rdm1())
+    return _lowest([field, free])
 
 
-def orbitals_of(field: Any) -> Orbitals:
-    """The orbitals of a converged restricted mean field, in a standard order and form."""
-    repulsions = field.mol if field._eri is None else field._eri
-    system = BasisIntegrals(float(field.energy_nuc()), np.asarray(field.get_hcore()), repulsions)
-    occupations = np.asarray(field.mo_occ)
-    order = np.argsort(-occupations, kind="stable")
-    electrons = int(np.sum(occupations > 0.5)), int(np.sum(occupations > 1.5))
-    irreps = _irreps(field.mol, np.asarray(field.mo_coeff)[:, order])
-    orbitals = Orbitals(system, np.asarray(field.mo_coeff)[:, order], electrons, irreps).by_energy()
-    return orbitals.standardised(orbitals.focks.mean(axis=0), DEGENERATE)
+def _nudged(field: Any) -> dict[str, np.ndarray]:
+    """A start just beside a solution. From the solution itself, descent would keep its symmetry."""
+    size = len(field.mo_occ)
+    angles = 0.01 * generic_weights(size**2).reshape(size, size)
+    orbitals = np.asarray(field.mo_coeff) @ expm((angles - angles.T) / np.sqrt(size))
+    return {"mo_coeff": orbitals, "mo_occ": np.asarray(field.mo_occ)}
 
 
-def _irreps(molecule: gto.Mole, coefficients: np.ndarray) -> np.ndarray | None:
-    """Each orbital's irrep, if the molecule has a point group and every orbital keeps to it."""
-    if not molecule.symmetry or molecule.groupname == "C1":
-        return None
-    # The last digit of PySCF's number is the irrep of the abelian subgroup, in every group.
-    labels = np.repeat(molecule.irrep_id, [block.shape[1] for block in molecule.symm_orb]) % 10
-    parts = np.abs(np.linalg.solve(np.hstack(molecule.symm_orb), coefficients))
-    irreps = labels[parts.argmax(axis=0)]
-    return irreps if parts[labels[:, None] != irreps].max(initial=0) < 1e-6 else None
+def _is_lower(field: Any, other: Any) -> bool:
+    return _lowest([other, field]) is not other
+
+
+def _lowest(fields: list[Any]) -> Any:
+    """The earliest of the lowest converged solutions, or else the earliest."""
+    converged = [field for field in fields if field.converged]
+    least = min((field.e_tot for field in converged), default=0)
+    return next((field for field in converged if field.e_tot < least + SAME_ENERGY), fields[0])
+
+
+def _distinct(fields: Iterable[Any]) -> list[Any]:
+    kept: list[Any] = []
+    for field in fields:
+        if all(abs(field.e_tot - other.e_tot) > SAME_ENERGY for other in kept):
+            kept.append(field)
+    return kept
+
+
+def _gap(molecule: gto.Mole, energies: np.ndarray) -> float:
+    """The least step from the highest occupied orbital of either spin to the next."""
+    gaps = np.diff(np.sort(energies), prepend=-np.inf, append=np.inf)
+    return gaps[list(molecule.nelec)].min()
+
+
+def _tilted(density: np.ndarray) -> np.ndarray:
+    """Rounding must not decide which of several degenerate orbitals are filled."""
+    tilt = 1 + 1e-3 * generic_weights(density.shape[-1])
+    return density * np.outer(tilt, tilt)

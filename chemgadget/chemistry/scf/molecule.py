@@ -4,7 +4,7 @@ from pyscf import gto
 
 from chemgadget.chemistry.problem import split_electrons
 from chemgadget.chemistry.scf.basis import load_basis
-from chemgadget.chemistry.scf.geometry import Geometry, core_size
+from chemgadget.chemistry.scf.geometry import Geometry
 from chemgadget.errors import InputError
 
 MAX_BASIS_FUNCTIONS = 500
@@ -26,13 +26,3 @@ def require_basis_size(molecule: gto.Mole) -> None:
             f"{molecule.nao} basis functions is past the limit of {MAX_BASIS_FUNCTIONS}: "
             "use a smaller basis, or bring an FCIDUMP of the active space"
         )
-
-
-def core_orbitals(molecule: gto.Mole) -> int:
-    """The orbitals of each atom's noble-gas core, less those that a core potential replaces."""
-    total = 0
-    for atom in range(molecule.natm):
-        replaced = molecule.atom_nelec_core(atom)
-        protons = molecule.atom_charge(atom) + replaced
-        total += max(core_size(protons) - replaced // 2, 0)
-    return total

@@ -14,11 +14,16 @@ DEGENERATE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class BasisIntegrals:
-    """A Hamiltonian over basis functions. Repulsions come from a molecule or a packed table."""
+    """A Hamiltonian over basis functions. Repulsions come from a molecule or a packed table.
+
+    `molecule` has the atoms, if there are any, in the input's axes. Nothing here is the user's own
+    object, so integrals that are computed late cannot change.
+    """
 
     constant: float
     one_body: np.ndarray
     repulsions: gto.Mole | np.ndarray
+    molecule: gto.Mole | None = None
 
     def two_body(self, sets: Sequence[np.ndarray]) -> np.ndarray:
         """(pq|rs) over four sets of orbitals, each given by columns of coefficients."""
@@ -52,6 +57,13 @@ class Orbitals:
     electrons: tuple[int, int]
     irreps: np.ndarray | None = None
 
+    @classmethod
+    def filled(cls, system: BasisIntegrals, columns: np.ndarray, occupations: np.ndarray) -> Self:
+        """Orbitals that hold 0, 1 or 2 electrons each. Those of a shell keep their order."""
+        counts = np.rint(occupations)
+        electrons = int(np.sum(counts > 0)), int(np.sum(counts > 1))
+        return cls(system, np.asarray(columns)[:, np.argsort(-counts, kind="stable")], electrons)
+
     def __len__(self) -> int:
         return self.coefficients.shape[1]
 
@@ -65,9 +77,19 @@ class Orbitals:
         return self.coefficients.T @ self._mean_field[1] @ self.coefficients
 
     @property
+    def fock_operator(self) -> np.ndarray:
+        """The mean of both spins' Fock matrices, over the basis functions."""
+        return self._mean_field[1].mean(axis=0)
+
+    @property
     def shells(self) -> np.ndarray:
         """0 for a doubly occupied orbital, 1 for a singly occupied one, 2 for a virtual one."""
         return np.searchsorted(self.electrons[::-1], np.arange(len(self)), side="right")
+
+    def standard(self) -> Self:
+        """Canonical orbitals in the one order and form that any solver's output leads to."""
+        ordered = self.by_energy()
+        return ordered.standardised(ordered.focks.mean(axis=0), DEGENERATE)
 
     def by_energy(self) -> Self:
         """Sort each shell by orbital energy; a level keeps its order, or goes by irrep."""

@@ -1,14 +1,51 @@
-"""The point group as the integrals show it, for orbitals that come with no labels to trust."""
+"""The point group: as the atoms suggest it, and as the integrals show it."""
+
+import warnings
+from dataclasses import replace
 
 import numpy as np
+from pyscf import gto, lib, scf
 
 from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.scf.orbitals import Orbitals, generic_weights
 from chemgadget.gadgets.gf2 import null_space
 
 # Integrals below this, in hartree, count as forbidden. They reach the energy in second order only.
 FORBIDDEN = 1e-8
 
+# In hartree, how far a point group may be broken: by rounded coordinates, and by an added field.
+ROUNDED_GEOMETRY, NO_FIELD = 1e-3, 1e-7
+
 _MAX_GENERATORS = 62
+_ABELIAN_SUBGROUPS = {"SO3": "D2h", "Dooh": "D2h", "Coov": "C2v"}
+
+
+def with_irreps(orbitals: Orbitals, molecule: gto.Mole) -> Orbitals:
+    """Label the orbitals by the molecule's point group, if both they and the integrals keep it."""
+    irreps = _irreps_from_atoms(molecule, orbitals.coefficients)
+    if irreps is None:
+        return orbitals
+    if _one_body_keeps(orbitals, irreps) and _repulsions_keep(orbitals, irreps):
+        return replace(orbitals, irreps=irreps)
+    warnings.warn(
+        f"the integrals lack the {molecule.groupname} symmetry that the orbitals were held to, so "
+        "it is not used; for the best orbitals, converge them without symmetry",
+        stacklevel=2,
+    )
+    return orbitals
+
+
+def with_point_group(molecule: gto.Mole) -> gto.Mole:
+    """A copy that has its largest abelian point group. The atoms stay where they are."""
+    molecule = molecule.copy().set(verbose=0, output=None)
+    try:
+        molecule.build(False, False, symmetry=molecule.symmetry or True)
+        if subgroup := _ABELIAN_SUBGROUPS.get(molecule.groupname):
+            molecule.build(False, False, symmetry=True, symmetry_subgroup=subgroup)
+    except (lib.exceptions.PointGroupSymmetryError, IndexError):
+        # A geometry on the edge of PySCF's tolerance is given a group that it then fails.
+        molecule.set(symmetry=False).build(False, False)
+    return molecule
 
 
 def irreps_from_integrals(integrals: Integrals) -> np.ndarray:
@@ -27,3 +64,41 @@ def irreps_from_integrals(integrals: Integrals) -> np.ndarray:
                 generators = null_space(breaks.T[breaks.any(axis=0)]) @ generators % 2
     generators = generators[:_MAX_GENERATORS]
     return (1 << np.arange(len(generators))) @ generators
+
+
+def _irreps_from_atoms(molecule: gto.Mole, coefficients: np.ndarray) -> np.ndarray | None:
+    """Each orbital's irrep, if the molecule has a point group and every orbital keeps to it."""
+    if not molecule.symmetry or molecule.groupname == "C1":
+        return None
+    # The last digit of PySCF's number is the irrep of the abelian subgroup, in every group.
+    labels = np.repeat(molecule.irrep_id, [block.shape[1] for block in molecule.symm_orb]) % 10
+    parts = np.abs(np.linalg.solve(np.hstack(molecule.symm_orb), coefficients))
+    irreps = labels[parts.argmax(axis=0)]
+    return irreps if parts[labels[:, None] != irreps].max(initial=0) < 1e-6 else None
+
+
+def _one_body_keeps(orbitals: Orbitals, irreps: np.ndarray) -> bool:
+    system, columns = orbitals.system, orbitals.coefficients
+
+    def largest_forbidden(operator: np.ndarray) -> float:
+        return np.abs(columns.T @ operator @ columns)[irreps[:, None] != irreps].max(initial=0)
+
+    of_atoms = 0 if system.molecule is None else scf.hf.get_hcore(system.molecule)
+    return (
+        largest_forbidden(system.one_body) < ROUNDED_GEOMETRY
+        and largest_forbidden(system.one_body - of_atoms) < NO_FIELD
+    )
+
+
+def _repulsions_keep(orbitals: Orbitals, irreps: np.ndarray) -> bool:
+    """Whether the potential of a generic charge, reflected, is that of the reflected charge."""
+    system, columns = orbitals.system, orbitals.coefficients
+    if not isinstance(system.repulsions, np.ndarray):
+        return True
+    signs = 1 - 2 * (irreps >> np.arange(4)[:, None] & 1)  # Three generators, then the identity.
+    probes = signs * generic_weights(len(irreps)) @ columns.T / np.sqrt(len(irreps))
+    charges = probes[:, :, None] * probes[:, None, :]
+    potentials = scf.hf.dot_eri_dm(system.repulsions, charges, hermi=1, with_k=False)[0]
+    reflected = signs[:, :, None] * (columns.T @ potentials @ columns) * signs[:, None, :]
+    tolerance = NO_FIELD if system.molecule is None else ROUNDED_GEOMETRY
+    return np.abs(reflected - reflected[-1]).max() < tolerance

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from chemgadget.arguments import whole_numbers
-from chemgadget.chemistry.io.bundled import bundled_molecules
-from chemgadget.chemistry.io.fcidump import is_fcidump
-from chemgadget.chemistry.io.xyz import parse_xyz
-from chemgadget.chemistry.scf.geometry import Geometry, parse_geometry
+from chemgadget.chemistry.io.sources import SourceOptions, read_source
+from chemgadget.chemistry.scf.geometry import Geometry
 from chemgadget.errors import InputError, described
-from chemgadget.files import FilePath, parse_number, read_text
+from chemgadget.files import FilePath, parse_number
 
 Shape = Callable[[float], str]
 
@@ -27,7 +25,7 @@ def geometries(
     """The geometry for each distance, and the options under which `load_molecule` reads it."""
     if not isinstance(molecule, str | os.PathLike):
         raise InputError(
-            f"cannot scan {described(molecule)}: give a name, an XYZ file or a template "
+            f"cannot scan {described(molecule)}: give a name, a file or a template "
             f"like {_TEMPLATE_EXAMPLE}"
         )
     name = os.fspath(molecule)
@@ -37,7 +35,10 @@ def geometries(
         if options.get("unit") not in (None, "angstrom"):
             raise InputError("a scan's distances are in angstrom: write the template in angstrom")
         return _template(name), dict(options)
-    geometry = _read(name, options)
+    given = {key: options.get(key) for key in ("charge", "spin", "unit", "frame")}
+    geometry = read_source(molecule, SourceOptions(**given))
+    if not isinstance(geometry, Geometry):
+        raise InputError(f"{name} has integrals and no atoms to move: give an XYZ or SDF file")
     own = {"charge": geometry.charge, "spin": geometry.spin}
     kept = {key: value for key, value in options.items() if key not in ("unit", "frame")}
     return _stretched(geometry, bond), {k: v for k, v in own.items() if v is not None} | kept
@@ -55,22 +56,6 @@ def _template(text: str) -> Shape:
         return _SLOT.sub(number, text)
 
     return filled
-
-
-def _read(name: str, options: Mapping[str, Any]) -> Geometry:
-    given = {key: options.get(key) for key in ("frame", "unit", "charge", "spin")}
-    bundled = {known.lower(): str(path) for known, path in bundled_molecules().items()}
-    # Unlike Path.exists, this takes a long geometry for what it is: no file.
-    if path := name if os.path.exists(name) else bundled.get(name.strip().lower()):  # noqa: PTH110
-        if is_fcidump(text := read_text(path)):
-            raise InputError(f"{name} has integrals and no atoms to move: give an XYZ file")
-        return parse_xyz(text, path, **given)
-    if not re.search(r"[;\n]", name):
-        raise InputError(
-            f"{name[:200]!r} is neither a file nor a bundled molecule: give one of those, "
-            f"or a template like {_TEMPLATE_EXAMPLE}"
-        )
-    return parse_geometry(name, given["unit"] or "angstrom")
 
 
 def _stretched(geometry: Geometry, bond: Sequence[int] | None) -> Shape:

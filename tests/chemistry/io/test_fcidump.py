@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from chemistry.references import energy
-from pyscf import fci, gto, scf
+from pyscf import ao2mo, fci, gto, scf
 from pyscf.tools import fcidump
 
 from chemgadget import InputError, build_ansatz, load_molecule
@@ -27,6 +27,7 @@ VARIANTS = {
     "dollars": CLEAN.replace("&", "$"),
     "lower case, no commas": "&fci norb = 2 nelec = 2 iuhf=0 pntgrp=d2h &end\n" + BODY,
     "wrong ORBSYM": CLEAN.replace("1,5", "0,0,7"),
+    "switches that are off": CLEAN.replace("ISYM=1", "SYMLZ=2*0 KSYM=0,0 TREL=F MINE=0"),
     "comments": f"# H2 / STO-3G\n{HEADER}! two electrons\n{BODY}\n\n",
     "D exponents": HEADER + re.sub(r"(\.\d+)", r"\1D+00", BODY),
     "three-digit exponent": f"{HEADER}0.1234-101 2 1 1 1\n{BODY}",
@@ -95,6 +96,58 @@ def test_a_file_without_symmetry_gives_pyscfs_full_ci(tmp_path):
     assert problem.exact_energy() == pytest.approx(fci.FCI(field).kernel()[0], abs=1e-9)
 
 
+def written_in_full(h, g, electrons, keys=""):
+    """Every integral that does not vanish, with no symmetry taken for granted."""
+    lines = [f"&FCI NORB={len(h)} NELEC={electrons} {keys} &END"]
+    for table, padding in ((g.real, ""), (h.real, " 0 0")):
+        for place in np.argwhere(np.abs(table) > 1e-12):
+            lines.append(f"{table[*place]:.14f} {' '.join(map(str, place + 1))}{padding}")
+    return "\n".join([*lines, "0.0 0 0 0 0"])
+
+
+@pytest.fixture(scope="module")
+def boron():
+    """The integrals of B+ over 1s, 2s and three real 2p orbitals, and their full CI energy."""
+    field = scf.RHF(gto.M(atom="B", charge=1, symmetry="D2h", verbose=0)).run()
+    h = field.mo_coeff.T @ field.get_hcore() @ field.mo_coeff
+    return h, ao2mo.restore(1, ao2mo.full(field.mol, field.mo_coeff), 5), fci.FCI(field).kernel()[0]
+
+
+@pytest.mark.parametrize("keys", ["", "IGENERAL=1"])
+def test_a_full_listing_is_read_only_if_its_orbitals_are_real(load, boron, keys):
+    h, g, exact = boron
+    assert load(written_in_full(h, g, 4, keys)).exact_energy() == pytest.approx(exact, abs=1e-9)
+    turn = np.eye(5, dtype=complex)
+    turn[3:, 3:] = np.array([[1, 1], [1j, -1j]]) / np.sqrt(2)
+    angular = np.einsum("pqrs,pa,qb,rc,sd", g, *[turn.conj(), turn] * 2, optimize=True)
+    with pytest.raises(InputError, match=r"lacks a partner|listed before"):
+        load(written_in_full(h, angular, 4, keys))
+    kept = [1, 3, 4]  # Here no two listings disagree: only the missing ones show it.
+    with pytest.raises(InputError, match="lacks a partner"):
+        load(written_in_full(h[np.ix_(kept, kept)], angular[np.ix_(*[kept] * 4)], 2, keys))
+
+
+@pytest.mark.parametrize("product", [np.kron, lambda first, second: np.kron(second, first)])
+def test_spin_orbitals_are_refused_in_either_order(load, boron, product):
+    h, g, _ = boron
+    spins = np.eye(2)
+    with pytest.raises(InputError, match="over spin orbitals"):
+        load(written_in_full(product(h, spins), product(g, np.multiply.outer(spins, spins)), 4))
+
+
+def test_distant_atoms_are_not_taken_for_two_spins(load):
+    g = np.zeros((2, 2, 2, 2))
+    g[0, 0, 0, 0], g[1, 1, 1, 1], g[0, 0, 1, 1], g[1, 1, 0, 0] = 0.8, 0.8, 0.1, 0.1
+    assert load(written_in_full(-np.eye(2), g, 2)).exact_energy() == pytest.approx(-1.9)
+
+
+def test_what_may_have_been_misread_is_said(load):
+    with pytest.warns(UserWarning, match="MULT is not understood"):
+        load(CLEAN.replace("MS2=0", "MULT=3"))
+    with pytest.warns(UserWarning, match="chemists' order"):
+        load(CLEAN.replace("096 2 2 1 1", "096 2 1 2 1").replace("808 2 1 2 1", "808 2 2 1 1"))
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -104,6 +157,10 @@ def test_a_file_without_symmetry_gives_pyscfs_full_ci(tmp_path):
         (CLEAN.replace("NORB=2", "NORB=5000"), "line 1: 5000 orbitals is outside the limit"),
         (CLEAN.replace("ISYM=1", "IUHF=1"), "line 1: IUHF=1 marks unrestricted"),
         (CLEAN.replace("ISYM=1", "UHF=.TRUE."), "line 1: UHF=.TRUE. marks unrestricted"),
+        (CLEAN.replace("ISYM=1", "SYMLZ=0,-1"), "line 1: SYMLZ=0,-1 marks complex-orbital"),
+        (CLEAN.replace("ISYM=1", "ST=1"), "line 1: ST=1 marks similarity-transformed"),
+        (CLEAN.replace("ISYM=1", "IGENERAL=1"), "line 6: this integral lacks a partner"),
+        (f"{CLEAN}0.5 3 3 4 4\n", "line 12: the indices run to twice NORB=2.* unrestricted"),
         (HEADER + "0.5 1 1 1 1\n0.0 0 0 0 0\n" * 5 + BODY, "line 6: this starts unrestricted"),
         (f"{CLEAN}0.5 1 1 2 2\n", "line 12: this integral was listed before"),
         (f"{CLEAN}0.5 0 0 0 0\n", "line 12: this integral was listed before"),

@@ -78,6 +78,24 @@ def test_molecular_data_with_and_without_integrals(data, tmp_path):
     assert load_molecule(data, freeze_core=True).electrons == (1, 1)
 
 
+def test_molecular_data_whose_geometry_is_a_string(data, tmp_path):
+    written = of.MolecularData("Li 0 0 0; H 0 0 1.5949", "sto-3g", 1, filename=str(tmp_path / "s"))
+    for name in ("nuclear_repulsion", "one_body_integrals", "two_body_integrals"):
+        setattr(written, name, getattr(data, name))
+    assert_is_lithium_hydride(load_molecule(written))
+    assert load_molecule(written, freeze_core=True).electrons == (1, 1)
+
+
+def test_molecular_data_freezes_the_cores_where_levels_cross(tmp_path):
+    atoms = "K 0 0 0; F 0 0 2.3"
+    whole = load_molecule(atoms)
+    data = of.MolecularData(atoms, "sto-3g", 1, filename=str(tmp_path / "KF"))
+    data.nuclear_repulsion, data.one_body_integrals = whole.constant, whole.one_body
+    data.two_body_integrals = whole.two_body.transpose(0, 2, 3, 1)
+    theirs, ours = (load_molecule(source, freeze_core=True) for source in (data, atoms))
+    assert theirs.constant == pytest.approx(ours.constant, abs=1e-7)
+
+
 def test_an_interaction_operator_however_it_is_spelled(data):
     operator = data.get_molecular_hamiltonian()
     for spelling in (operator, of.normal_ordered(operator)):

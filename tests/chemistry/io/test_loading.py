@@ -10,7 +10,7 @@ from chemistry.references import energy, fermion_hamiltonian, molecule
 from pyscf import gto, mcscf, mp, scf
 
 from chemgadget import InputError, build_ansatz, load_molecule
-from chemgadget.chemistry.io.bundled import bundled_molecules
+from chemgadget.chemistry.io.bundled import bundled_file, bundled_molecules
 from chemgadget.chemistry.scf import hartree_fock
 
 LIH = "Li 0 0 0; H 0 0 1.6"
@@ -44,8 +44,16 @@ def test_reference_energies(source, options, hartree_fock, exact):
 @pytest.mark.parametrize("name", bundled_molecules())
 def test_bundled_molecules_have_their_state_and_symmetry(name):
     problem = molecule(name.lower())
-    assert problem.electrons[0] - problem.electrons[1] == (2 if name == "O2" else 0)
+    assert problem.electrons[0] - problem.electrons[1] == {"O2": 2, "OH": 1}.get(name, 0)
     assert len(set(problem.irreps)) > 1 or name == "HeH+"
+
+
+@pytest.mark.parametrize(
+    ("name", "formula"), [("Water", "H2O"), ("carbon-monoxide", "CO"), ("hydrogen fluoride", "HF")]
+)
+def test_common_names(name, formula):
+    assert bundled_file(name) == bundled_molecules()[formula]
+    assert bundled_file("OH-") is None
 
 
 @pytest.mark.parametrize(
@@ -210,6 +218,7 @@ def test_a_file_is_never_taken_for_a_basis(tmp_path, monkeypatch):
         ("H2", {"basis": "6-31g(d"}, "unknown basis"),
         ("H2", {"basis": "H S\n 1.0 1.0"}, "unknown basis"),
         ("U 0 0 0", {"basis": "6-31g"}, "no such functions for U"),
+        ("H2", {"basis": "def2-universal-jkfit"}, "made for fitting densities"),
         ("H2", {"charge": 2}, "check the charge"),
         ("H2", {"charge": -3}, "check the charge"),
         ("H2", {"charge": 0.5}, "whole number"),

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from chemgadget import InputError, load_molecule
-from chemgadget.chemistry.io.xyz import parse_xyz
+from chemgadget.chemistry.io.atoms.xyz import parse_xyz
 
 ATOMS = "Li 0.0 0.0 0.0\nH 0.0 -0.5 1.5\n"
 CLEAN = f"2\nLithium hydride\n{ATOMS}"
 BOX = 'Lattice="{0} 0 0 0 {0} 0 0 0 {0}" Properties=species:S:1:pos:R:3'
+IPI = "# CELL(abcABC): {0} {0} {0} 90 90 90 Step: 0 Bead: 0"
 
 
 def commented(comment):
@@ -34,6 +35,16 @@ VARIANTS = {
     "1 9 9 9 0 0 0 Li\n2 8 8 8 0 -0.5 1.5 H",
     "in a box": commented(BOX.format(10)),
     "not periodic": commented(BOX.format(2) + ' pbc="F F F"'),
+    "keys inside keys": commented("force-unit=au lumo.charge=1 site_mult=3"),
+    "keys inside values": commented(r'note="a \"b\" charge=1" tags=[spin=2] more={mult=3}'),
+    "an energy in atomic units": commented("E = -7.86 a.u."),
+    "a box in brackets": commented("Lattice=[[9, 0, 0], [0, 9, 0], [0, 0, 9]] pbc=[T, T, T]"),
+    "a slab's open side": commented("Lattice={9 0 0 0 9 0 0 0 2} pbc=[True,True,False]"),
+    "partial charges": "2\nProperties=species:S:1:pos:R:3:charges:R:1\n"
+    "Li 0 0 0 .3\nH 0 -.5 1.5 -.3",
+    "i-PI in angstrom": commented(f"{IPI.format(20)} positions{{angstrom}} cell{{atomic_unit}}"),
+    "i-PI in bohr": f"2\n{IPI.format(20)} x_centroid{{atomic_unit}}\n"
+    "Li 0 0 0\nH 0 -0.944863062 2.834589187",
     "declared bohr": "2\nunits=Bohr\nLi 0 0 0\nH 0 -0.944863062 2.834589187",
 }
 
@@ -61,6 +72,9 @@ def test_encodings_and_windows_line_ends(tmp_path, encoding):
         ("mult=3", {"spin": 0}, (None, 0)),
         ("charge=1 mult=2", {"charge": 0}, (0, None)),
         ("spin=1", {"spin": 0}, (None, 0)),
+        ('"charge"=-1 "spin multiplicity"=2', {}, (-1, 1)),
+        ("LiH: total-charge=1 (mult=2)", {}, (1, 1)),
+        ("Koopmans' cation, charge=1, Hund's rule", {}, (1, None)),
         ("1 2", {"charge": 1}, (1, None)),
     ],
 )
@@ -100,6 +114,23 @@ def test_frames_of_different_sizes(between):
         ("2\n\n1 3 0 0 0\n2 1 0 0 1.5", "line 3: a column of serial numbers"),
         ("2\n\nC 0 0 0\nCA 0 0 1.5", "line 4: 'CA' may be an element .* write Ca or C"),
         (commented("Properties=species:S:1"), "line 2: Properties lacks"),
+        (commented("charge=1 total_charge=0"), "line 2: the charge is given twice"),
+        (commented("cation, charge +1"), "line 2: 'charge .1' may be the molecule's"),
+        (commented("coordinates in atomic units"), "line 2: .*--unit bohr"),
+        (commented("positions{nanometer}"), "line 2: .*--unit bohr"),
+        (commented(IPI.format(20)), "line 2: .*--unit bohr"),
+        (commented(IPI.format(6) + " positions{angstrom} cell{atomic_unit}"), "line 2: .* touch"),
+        (commented("Lattice=[[9,0,0],[0,9,0],[0,0,3]]"), "line 2: the atoms touch"),
+        (commented('Lattice="9 9 3" pbc=T'), "line 2: the atoms touch"),
+        (commented('Lattice="9 0 0 0 9"'), "line 2: these numbers are no cell"),
+        (f"{CLEAN}units bohr", "line 5: this line seems to set a unit"),
+        (f"{CLEAN}VEC1 3 0 0", "line 5: this line seems to set a unit, a cell"),
+        ("2\n\nLi 0 0 0\nH 0 0 1.5 ghost", "line 4: .* mark a special atom"),
+        (
+            "1\nProperties=species:S:1:pos:R:3:initial_charges:R:1\nLi 0 0 0 1",
+            "line 2: .*--charge 1",
+        ),
+        ("1\nProperties=species:S:1:pos:R:3:initial_magmoms:R:1\nO 0 0 0 2", "line 2: .*--spin 2"),
         (commented("charge=0.5"), "line 2: '0.5' is not a whole number"),
         (commented("multiplicity=2"), "line 2: the spin given here does not fit"),
         (commented("0 3"), "line 2: '0 3' may be a charge and a multiplicity"),

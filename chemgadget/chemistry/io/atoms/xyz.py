@@ -3,14 +3,20 @@
 import re
 from typing import NamedTuple
 
-from pyscf.data.elements import ELEMENTS
-
-from chemgadget.chemistry.io.xyz_comment import Comment
-from chemgadget.chemistry.scf.geometry import Geometry, element, read_atoms, split_fields
+from chemgadget.chemistry.io.atoms.frames import chosen_frame
+from chemgadget.chemistry.io.atoms.xyz_comment import Comment
+from chemgadget.chemistry.scf.geometry import Geometry, Row, read_atoms, split_fields
+from chemgadget.chemistry.scf.labels import marks_no_ordinary_atom, protons, species
 from chemgadget.errors import InputError
+from chemgadget.files import parse_number
 
 _COUNT = re.compile(r"\s*([0-9]{1,9})\s*(atoms?\s*)?([#!].*)?", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?\.?\d")
+
+# What Psi4, Gaussian, ADF and xtb put after the atoms.
+_DIRECTIVE = re.compile(
+    r"\s*(units?[\s=]+(bohr|a\.?u)|(tv|vec[123])\s|\$(chrg|spin|periodic|lattice))", re.IGNORECASE
+)
 
 
 class _Frame(NamedTuple):
@@ -33,19 +39,21 @@ def parse_xyz(
     # Joining files that each have a byte-order mark leaves marks in the middle.
     lines = text.replace("\N{BYTE ORDER MARK}", "").split("\n")
     frames = _frames(lines, name)
-    if frame is None and len(frames) > 1:
-        raise InputError(
-            f"{name} has {len(frames)} frames: choose one with --frame, from 0 to {len(frames) - 1}"
-        )
-    if not -len(frames) <= (frame or 0) < len(frames):
-        raise InputError(f"{name} has no frame {frame}: choose from 0 to {len(frames) - 1}")
-    at, rows = frames[frame or 0]
-    comment = Comment("", name) if at is None else Comment(lines[at], f"{name}, line {at + 1}")
-    atoms = [(f"{name}, line {row + 1}", split_fields(lines[row])) for row in rows]
+    at, rows = chosen_frame(frames, frame, name)
+    if at is None:
+        remarks = [line for line in lines if line.lstrip().startswith(("#", "!"))]
+        comment = Comment(" ".join(remarks), name)
+    else:
+        comment = Comment(lines[at], f"{name}, line {at + 1}")
+    atoms: list[Row] = [(f"{name}, line {row + 1}", split_fields(lines[row])) for row in rows]
     if columns := comment.columns():
-        atoms = [(where, [words[k] for k in columns if k < len(words)]) for where, words in atoms]
+        _refuse_state_in_columns(atoms, columns, comment, charge, spin)
+        label = columns.get("species", columns.get("z", 0))
+        kept = [label, *range(columns["pos"], columns["pos"] + 3)]
+        atoms = [(where, [words[k] for k in kept if k < len(words)]) for where, words in atoms]
     else:
         _refuse_shifted_columns(atoms)
+        _refuse_marks(atoms)
     unit = unit or comment.unit()
     geometry = read_atoms(atoms, unit)
     comment.require_isolated(geometry, unit)
@@ -55,13 +63,13 @@ def parse_xyz(
 def _frames(lines: list[str], name: str) -> list[_Frame]:
     filled = [k for k, line in enumerate(lines) if line.strip() and line.lstrip()[0] not in "#!"]
     if not filled:
-        raise InputError(f"{name} is empty: give an XYZ or FCIDUMP file")
+        raise InputError(f"{name} is empty: give an XYZ, SDF or FCIDUMP file")
     if _is_atom(lines[filled[0]]):
         return [_Frame(None, filled)]
     if not _COUNT.fullmatch(lines[filled[0]]):
         raise InputError(
             f"{name}, line {filled[0] + 1}: expected the number of atoms; "
-            "give an XYZ or FCIDUMP file"
+            "give an XYZ, SDF, MOL, Z-matrix or FCIDUMP file"
         )
 
     frames: list[_Frame] = []
@@ -77,6 +85,11 @@ def _frames(lines: list[str], name: str) -> list[_Frame]:
             raise InputError(
                 f"{name}, line {line + 1}: more atoms than the {len(frames[-1].atoms)} announced; "
                 "correct the count"
+            )
+        elif _DIRECTIVE.match(lines[line]):
+            raise InputError(
+                f"{name}, line {line + 1}: this line seems to set a unit, a cell or a state; "
+                "remove it, and use --unit, --charge or --spin"
             )
         else:
             place += 1
@@ -100,7 +113,7 @@ def _frame(lines: list[str], name: str, start: int, rows: list[int]) -> _Frame:
 
 def _is_atom(line: str) -> bool:
     words = split_fields(line)
-    return len(words) >= 4 and bool(element(words[0])) and all(map(_NUMERIC.match, words[1:4]))
+    return len(words) >= 4 and bool(species(words[0])) and all(map(_NUMERIC.match, words[1:4]))
 
 
 def _has_atoms(lines: list[str], start: int) -> bool:
@@ -115,12 +128,12 @@ def _is_stray_atom(lines: list[str], line: int, frame: _Frame) -> bool:
     )
 
 
-def _refuse_shifted_columns(atoms: list[tuple[str, list[str]]]) -> None:
+def _refuse_shifted_columns(atoms: list[Row]) -> None:
     """Extra columns are ignored, so they must not stand before the coordinates."""
     if any(len(words) < 5 for _, words in atoms):
         return
-    numbers = [(element(words[0]), re.sub(r"\.0*$", "", words[1])) for _, words in atoms]
-    has_charges = all(symbol and str(ELEMENTS.index(symbol)) == word for symbol, word in numbers)
+    numbers = [(species(words[0]), re.sub(r"\.0*$", "", words[1])) for _, words in atoms]
+    has_charges = all(symbol and str(protons(symbol)) == word for symbol, word in numbers)
     has_serials = len(atoms) > 1 and any(
         all(words[column] == str(k) for k, (_, words) in enumerate(atoms, start=1))
         for column in (0, 1)
@@ -129,4 +142,48 @@ def _refuse_shifted_columns(atoms: list[tuple[str, list[str]]]) -> None:
         raise InputError(
             f"{atoms[0][0]}: a column of {'nuclear charges' if has_charges else 'serial numbers'} "
             "seems to stand before the coordinates; keep only the element, x, y and z"
+        )
+
+
+def _refuse_marks(atoms: list[Row]) -> None:
+    """Nor may an extra column make its atom something else."""
+    for where, words in atoms:
+        if marks_no_ordinary_atom(" ".join(words[4:])):
+            raise InputError(
+                f"{where}: the words after the coordinates seem to mark a special atom; "
+                "remove them, and write a ghost like ghost-He"
+            )
+
+
+def _refuse_state_in_columns(
+    atoms: list[Row],
+    columns: dict[str, int],
+    comment: Comment,
+    charge: int | None,
+    spin: int | None,
+) -> None:
+    """ASE keeps the charge and the spin as sums over the atoms, beside mere partial charges."""
+
+    def total(*names: str) -> int:
+        k = next((columns[name] for name in names if name in columns), None)
+        numbers = [(words[k], where) for where, words in atoms if k is not None and k < len(words)]
+        return round(sum(parse_number(*number) for number in numbers))
+
+    if any("ghost" in name for name in columns):
+        raise InputError(
+            f"{comment.where}: a column marks ghosts; label them like ghost-He instead"
+        )
+    if charge is None and not comment.has_charge and (net := total("initial_charges", "charges")):
+        raise InputError(
+            f"{comment.where}: the atoms' charges add up to {net}; "
+            f"confirm with --charge {net}, or give --charge 0"
+        )
+    if (
+        spin is None
+        and not comment.has_spin
+        and abs(net := total("initial_magmoms", "magmoms")) > 1
+    ):
+        raise InputError(
+            f"{comment.where}: the atoms' magnetic moments add up to {net}; "
+            f"confirm with --spin {abs(net)}, or give another spin"
         )

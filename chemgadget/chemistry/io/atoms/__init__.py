@@ -1,0 +1,1 @@
+"""Files and text that list atoms: XYZ, MOL and SDF, and Z-matrices."""

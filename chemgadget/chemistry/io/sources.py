@@ -1,0 +1,112 @@
+"""What a piece of text stands for: a file, a bundled molecule or a geometry written out."""
+
+import os
+import re
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from chemgadget.arguments import whole_number
+from chemgadget.chemistry.io import unread_formats
+from chemgadget.chemistry.io.atoms import molfile
+from chemgadget.chemistry.io.atoms.xyz import parse_xyz
+from chemgadget.chemistry.io.atoms.zmatrix import is_zmatrix, parse_zmatrix
+from chemgadget.chemistry.io.bundled import bundled_file, bundled_molecules
+from chemgadget.chemistry.io.fcidump import is_fcidump, parse_fcidump
+from chemgadget.chemistry.io.integral_tables import IntegralTable
+from chemgadget.chemistry.scf.geometry import ANGSTROMS, Geometry, read_atoms, split_fields
+from chemgadget.errors import InputError, require_choice
+from chemgadget.files import FilePath, read_text
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    """The options that only some sources take."""
+
+    basis: str | None = None
+    charge: int | None = None
+    spin: int | None = None
+    unit: str | None = None
+    frame: int | None = None
+    electrons: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("charge", "spin", "frame", "electrons"):
+            if getattr(self, name) is not None:
+                whole_number(name, getattr(self, name))
+        if self.unit is not None:
+            require_choice("unit", self.unit, ANGSTROMS)
+
+    def allow(self, source: str, *names: str) -> None:
+        for field in fields(self):
+            if field.name not in names and getattr(self, field.name) is not None:
+                raise InputError(f"{field.name} does not apply to {source}: leave it out")
+
+    def allow_in_angstrom(self, source: str, *names: str) -> None:
+        """For atoms whose unit is fixed: to repeat it does no harm."""
+        unit = ["unit"] * (self.unit == "angstrom")
+        self.allow(source, "basis", "charge", "spin", *unit, *names)
+
+
+def read_source(source: FilePath, options: SourceOptions) -> Geometry | IntegralTable:
+    name = os.fspath(source)
+    # Unlike Path.exists, this takes a long geometry for what it is: no file.
+    if os.path.exists(name) or not isinstance(source, str):  # noqa: PTH110
+        return _read_file(name, options)
+    if path := bundled_file(name):
+        options.allow_in_angstrom("a bundled molecule")
+        return _read_file(str(path), options)
+    is_path = "/" in name.partition(" ")[0] or re.fullmatch(
+        r"\.[a-z]\w*", Path(name).suffix.lower()
+    )
+    if is_path or len(name.replace(",", " ").split()) < 3:
+        raise InputError(
+            f"{name[:200]!r} is neither a file nor a bundled molecule: give a path, "
+            f"a geometry like 'H 0 0 0; H 0 0 0.74', or one of {', '.join(bundled_molecules())}"
+        )
+    options.allow("a geometry", "basis", "charge", "spin", "unit")
+    geometry = parse_geometry(name, options.unit or "angstrom")
+    return replace(geometry, charge=options.charge, spin=options.spin)
+
+
+def parse_geometry(text: str, unit: str) -> Geometry:
+    """Read atoms such as "H 0 0 0; H 0 0 0.74", or a Z-matrix; semicolons may stand for lines."""
+    entries = [entry for entry in re.split(r"[;\n]", text) if entry.strip()]
+    lines = [(f"atom {k} of the geometry", entry) for k, entry in enumerate(entries, start=1)]
+    if is_zmatrix(lines):
+        return parse_zmatrix(lines, unit)
+    atoms = [(where, split_fields(line)) for where, line in lines]
+    for where, words in atoms:
+        if len(words) > 4:
+            raise InputError(f"{where}: too many fields; put a semicolon between the atoms")
+    return read_atoms(atoms, unit)
+
+
+def _read_file(path: str, options: SourceOptions) -> Geometry | IntegralTable:
+    text = ""
+    try:
+        text = read_text(path)
+        return _parse_file(text, path, options)
+    except InputError as error:
+        # A file that opens as one of ours keeps its own error, whatever else it seems to be.
+        is_ours = is_fcidump(text) or re.match(r"\s*[0-9]+[ \t]*\n", text)
+        if not is_ours and Path(path).is_file() and (named := unread_formats.refusal(path, text)):
+            raise InputError(named) from error
+        raise
+
+
+def _parse_file(text: str, path: str, options: SourceOptions) -> Geometry | IntegralTable:
+    name, charge, spin = Path(path).name.lower(), options.charge, options.spin
+    if is_fcidump(text) or ("fcidump" in name and not name.endswith((".xyz", *molfile.SUFFIXES))):
+        options.allow("an FCIDUMP file", "electrons", "spin")
+        return parse_fcidump(text, path)
+    if molfile.is_molfile(text) or (name.endswith(molfile.SUFFIXES) and "V2000" in text):
+        options.allow_in_angstrom("a MOL or SDF file", "frame")
+        return molfile.parse_molfile(text, path, frame=options.frame, charge=charge, spin=spin)
+    numbered = enumerate(text.split("\n"), start=1)
+    lines = [(f"{path}, line {k}", line) for k, line in numbered if line.strip()[:1] not in "#!"]
+    if is_zmatrix(lines):
+        options.allow("a Z-matrix", "basis", "charge", "spin", "unit")
+        geometry = parse_zmatrix(lines, options.unit or "angstrom")
+        return replace(geometry, charge=charge, spin=spin)
+    options.allow("an XYZ file", "basis", "charge", "spin", "unit", "frame")
+    return parse_xyz(text, path, frame=options.frame, unit=options.unit, charge=charge, spin=spin)
