@@ -47,7 +47,9 @@ def molecular_data_core(data: Any, orbitals: Orbitals) -> list[int]:
     is_all_electron = sum(orbitals.electrons) == geometry.protons - data.charge
     if max(charges) > _NEON or not is_all_electron:
         with suppress(InputError):
-            ours = hartree_fock(build_molecule(geometry, data.basis))
+            # This solution only serves to recognise theirs, so its notices would mislead.
+            with warnings.catch_warnings(action="ignore"):
+                ours = hartree_fock(build_molecule(geometry, data.basis))
             if ours.electrons == orbitals.electrons and abs(ours.energy - orbitals.energy) < 1e-4:
                 return core_orbitals(ours)
         if not is_all_electron:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from chemgadget.arguments import whole_number
 from chemgadget.chemistry.io import unread_formats
-from chemgadget.chemistry.io.atoms import molfile
+from chemgadget.chemistry.io.atoms.molfile import is_molfile, parse_molfile
 from chemgadget.chemistry.io.atoms.xyz import parse_xyz
+from chemgadget.chemistry.io.atoms.xyz_comment import Comment
 from chemgadget.chemistry.io.atoms.zmatrix import is_zmatrix, parse_zmatrix
 from chemgadget.chemistry.io.bundled import bundled_file, bundled_molecules
 from chemgadget.chemistry.io.fcidump import is_fcidump, parse_fcidump
@@ -88,7 +89,7 @@ def _read_file(path: str, options: SourceOptions) -> Geometry | IntegralTable:
         return _parse_file(text, path, options)
     except InputError as error:
         # A file that opens as one of ours keeps its own error, whatever else it seems to be.
-        is_ours = is_fcidump(text) or re.match(r"\s*[0-9]+[ \t]*\n", text)
+        is_ours = is_fcidump(text) or is_molfile(text) or re.match(r"\s*[0-9]+[ \t]*\n", text)
         if not is_ours and Path(path).is_file() and (named := unread_formats.refusal(path, text)):
             raise InputError(named) from error
         raise
@@ -96,17 +97,19 @@ def _read_file(path: str, options: SourceOptions) -> Geometry | IntegralTable:
 
 def _parse_file(text: str, path: str, options: SourceOptions) -> Geometry | IntegralTable:
     name, charge, spin = Path(path).name.lower(), options.charge, options.spin
-    if is_fcidump(text) or ("fcidump" in name and not name.endswith((".xyz", *molfile.SUFFIXES))):
+    if is_fcidump(text) or ("fcidump" in name and not name.endswith((".xyz", ".sdf", ".mol"))):
         options.allow("an FCIDUMP file", "electrons", "spin")
         return parse_fcidump(text, path)
-    if molfile.is_molfile(text) or (name.endswith(molfile.SUFFIXES) and "V2000" in text):
+    if is_molfile(text):
         options.allow_in_angstrom("a MOL or SDF file", "frame")
-        return molfile.parse_molfile(text, path, frame=options.frame, charge=charge, spin=spin)
+        return parse_molfile(text, path, frame=options.frame, charge=charge, spin=spin)
     numbered = enumerate(text.split("\n"), start=1)
     lines = [(f"{path}, line {k}", line) for k, line in numbered if line.strip()[:1] not in "#!"]
     if is_zmatrix(lines):
         options.allow("a Z-matrix", "basis", "charge", "spin", "unit")
-        geometry = parse_zmatrix(lines, options.unit or "angstrom")
-        return replace(geometry, charge=charge, spin=spin)
+        comment = Comment.from_remarks(text.split("\n"), path)
+        return comment.with_state(
+            parse_zmatrix(lines, options.unit or comment.unit()), charge, spin
+        )
     options.allow("an XYZ file", "basis", "charge", "spin", "unit", "frame")
     return parse_xyz(text, path, frame=options.frame, unit=options.unit, charge=charge, spin=spin)

@@ -25,7 +25,7 @@ _FORMATS = [
     ("a PDB file", ".pdb .ent .pdbqt", r"(atom  |hetatm) *\d+ +\w", _CONVERT),
     ("a CIF file", ".cif .mmcif", r"_(cell|atom_site)[_.]", _CRYSTAL),
     ("a CML file", ".cml", r"<(cml|molecule)\b", _CONVERT),
-    ("a Gaussian input", ".gjf .com .gau", r"%(chk|mem|nproc\w*)=|#[npt]? .*\w/\w", _CONVERT),
+    ("a Gaussian input", ".gjf .com .gzmat", r"%(chk|mem|nproc\w*)=|#[npt]? .*\w/\w", _CONVERT),
     ("a VASP structure", ".vasp poscar contcar", r"(direct|cartesian) *$", _CRYSTAL),
     ("a cube file", ".cube .cub", "", _EXPORT),
     ("a GROMACS file", ".gro", "", _CONVERT),

@@ -37,8 +37,8 @@ def test_random_zmatrices_are_pyscfs():
 
 
 def test_a_zmatrix_file_with_labels_and_variables(tmp_path):
-    (tmp_path / "peroxide.zmat").write_text(f"# Hydrogen peroxide\n{GAUSSIAN}\n")
-    geometry = read_source(tmp_path / "peroxide.zmat", SourceOptions(charge=1))
+    (tmp_path / "peroxide.zmat").write_text(f"# Hydrogen peroxide, charge=1\n{GAUSSIAN}\n")
+    geometry = read_source(tmp_path / "peroxide.zmat", SourceOptions())
     assert (geometry.elements, geometry.charge) == (("H", "O", "O", "H"), 1)
     assert np.allclose(geometry.positions, parse_geometry(PEROXIDE, "angstrom").positions)
 
@@ -57,6 +57,7 @@ def test_a_linear_zmatrix_with_or_without_a_dummy_atom(text):
         ("H; H 1 2*r; r=0.4", "not a finite number"),
         ("H; H 1 r", "r has no value"),
         ("H; H 1 r; r=1; r=2", "two values"),
+        ("O; H 1 1; H 1", "atom 3 .* neither a whole atom nor a variable"),
         ("H; H 2 1", "no single earlier atom"),
         ("H; H 1 1; H H 1 2 90", "no single earlier atom"),
         ("H; H 1 -1", "positive length"),
@@ -124,6 +125,13 @@ def test_a_format_that_is_not_read_is_named(tmp_path, name, text, what):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=f"{name} is {what}.*, which is not read"):
         load_molecule(tmp_path / name)
+
+
+def test_a_file_that_is_read_keeps_its_own_error(tmp_path):
+    drawing = v2000(WATER, dimensions="2D").replace("962", "water")
+    (tmp_path / "m.sdf").write_text(f"{drawing}> <INCHI>\nInChI=1S/H2O/h1H2\n")
+    with pytest.raises(InputError, match="2D drawing"):
+        load_molecule(tmp_path / "m.sdf")
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

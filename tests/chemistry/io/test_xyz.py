@@ -131,6 +131,7 @@ def test_frames_of_different_sizes(between):
             "line 2: .*--charge 1",
         ),
         ("1\nProperties=species:S:1:pos:R:3:initial_magmoms:R:1\nO 0 0 0 2", "line 2: .*--spin 2"),
+        ("2\n\nLi 0 0 0\nH 0 0 1.5 Z = 0.5", "line 4: .* mark a special atom"),
         (commented("charge=0.5"), "line 2: '0.5' is not a whole number"),
         (commented("multiplicity=2"), "line 2: the spin given here does not fit"),
         (commented("0 3"), "line 2: '0 3' may be a charge and a multiplicity"),

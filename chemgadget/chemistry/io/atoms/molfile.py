@@ -8,9 +8,7 @@ from chemgadget.chemistry.io.atoms.structures import Atom, Structure
 from chemgadget.chemistry.scf.geometry import Geometry
 from chemgadget.errors import InputError
 
-SUFFIXES = (".mol", ".sdf", ".sd", ".mdl")
-
-_VERSION = re.compile(r"[ \t0-9]+V[23]000\s*", re.IGNORECASE)
+_VERSION = re.compile(r"^[ \t0-9]{9,}+V[23]000\s*?$", re.IGNORECASE | re.MULTILINE)
 _END = re.compile(r"^M\s+END", re.MULTILINE)
 _DATA_ITEM = re.compile(r">.*<(?:total_|spin_)?(charge|multiplicity)>.*", re.IGNORECASE)
 
@@ -22,7 +20,7 @@ _DOUBLET_CODE, _NO_VALENCE = 4, 15
 
 
 def is_molfile(text: str) -> bool:
-    return _END.search(text) is not None
+    return bool(_END.search(text) or _VERSION.search(text))
 
 
 def parse_molfile(
@@ -53,7 +51,7 @@ class _Record:
 
     def structure(self) -> Structure:
         # The three lines of the header are often blank, and editors drop blank lines.
-        counts = next((k for k, line in enumerate(self.lines) if _VERSION.fullmatch(line)), 3)
+        counts = next((k for k, line in enumerate(self.lines) if _VERSION.match(line)), 3)
         end = next((k for k, line in enumerate(self.lines) if k > counts and _END.match(line)), 0)
         if not end:
             raise InputError(

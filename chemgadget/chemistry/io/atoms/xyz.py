@@ -12,6 +12,7 @@ from chemgadget.files import parse_number
 
 _COUNT = re.compile(r"\s*([0-9]{1,9})\s*(atoms?\s*)?([#!].*)?", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+\N{MINUS SIGN}]?\.?\d")
+_OWN_NUCLEUS_OR_BASIS = re.compile(r"\b(z ?=|(new|add)(gto|ecp))", re.IGNORECASE)  # ORCA's.
 
 # What Psi4, Gaussian, ADF and xtb put after the atoms.
 _DIRECTIVE = re.compile(
@@ -41,8 +42,7 @@ def parse_xyz(
     frames = _frames(lines, name)
     at, rows = chosen_frame(frames, frame, name)
     if at is None:
-        remarks = [line for line in lines if line.lstrip().startswith(("#", "!"))]
-        comment = Comment(" ".join(remarks), name)
+        comment = Comment.from_remarks(lines, name)
     else:
         comment = Comment(lines[at], f"{name}, line {at + 1}")
     atoms: list[Row] = [(f"{name}, line {row + 1}", split_fields(lines[row])) for row in rows]
@@ -148,7 +148,8 @@ def _refuse_shifted_columns(atoms: list[Row]) -> None:
 def _refuse_marks(atoms: list[Row]) -> None:
     """Nor may an extra column make its atom something else."""
     for where, words in atoms:
-        if marks_no_ordinary_atom(" ".join(words[4:])):
+        extra = " ".join(words[4:])
+        if marks_no_ordinary_atom(extra) or _OWN_NUCLEUS_OR_BASIS.search(extra):
             raise InputError(
                 f"{where}: the words after the coordinates seem to mark a special atom; "
                 "remove them, and write a ghost like ghost-He"

@@ -60,6 +60,11 @@ class Comment:
         self.has_charge = not self.values.keys().isdisjoint(_CHARGE_KEYS)
         self.has_spin = not self.values.keys().isdisjoint(_MULTIPLICITY_KEYS + _SPIN_KEYS)
 
+    @classmethod
+    def from_remarks(cls, lines: list[str], name: str) -> "Comment":
+        """For a file with no comment line: its lines that start with # or !."""
+        return cls(" ".join(line for line in lines if line.lstrip().startswith(("#", "!"))), name)
+
     def columns(self) -> dict[str, int]:
         """Where each of extended XYZ's properties starts. Plain XYZ has none."""
         fields = self.values.get("properties", "").split(":")

@@ -66,14 +66,24 @@ def _words(line: str) -> list[str]:
 def _rows_and_variables(lines: Sequence[tuple[str, str]]) -> tuple[list[Row], dict[str, float]]:
     rows: list[Row] = []
     variables: dict[str, float] = {}
+    places: dict[str, str] = {}
     for where, line in lines:
         words = _words(line)
         if definition := _DEFINITION.fullmatch(" ".join(words)):
-            value = parse_number(definition[2], where)
-            if variables.setdefault(definition[1].lower(), value) != value:
-                raise InputError(f"{where}: {definition[1][:20]} has two values; remove one")
+            name, value = definition[1].lower(), parse_number(definition[2], where)
+            if variables.setdefault(name, value) != value:
+                raise InputError(f"{where}: {name[:20]} has two values; remove one")
+            places[name] = where
         elif words and not _HEADING.fullmatch(line.strip()):
             rows.append((where, words))
+    # An atom's line that is cut short looks like a definition, and must not vanish as one.
+    values = " ".join(word for _, words in rows for word in words[2::2])
+    used = set(re.findall(r"\w+", values.lower()))
+    if unused := [where for name, where in places.items() if name not in used]:
+        raise InputError(
+            f"{unused[0]}: this is neither a whole atom nor a variable in use; "
+            "complete it, or remove it"
+        )
     return rows, variables
 
 
