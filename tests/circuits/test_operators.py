@@ -96,6 +96,7 @@ def test_typed_terms_keep_their_signs(text, tmp_path):
         ("0.5 [X0] +\n2*t [Y0]", "not a finite number"),
         ("0.5 [X99999]", "limit"),
         ("0.5 XZ", "cannot tell the format"),
+        ("\n", "is empty"),
     ],
 )
 def test_a_bad_operator_is_refused_by_cause(text, cause, tmp_path):

@@ -41,12 +41,7 @@ def read_operator(source: FilePath) -> GadgetSequence:
         case "marshalled":
             return read_terms(marshalled_terms(read_bytes(source), source))
         case None if extension_of(source) != ".paulis":
-            remedy = (
-                "end a circuit's name in .json or .qasm, or give lines like XZ 0.25 or 0.25 [X0 Z1]"
-                if os.path.isfile(source)  # noqa: PTH113
-                else "there is no such file; check the path"
-            )
-            raise InputError(f"cannot tell the format of {str(source)[:200]!r}: {remedy}")
+            raise InputError(f"cannot tell the format of {str(source)[:200]!r}: {_why_not(source)}")
     return parse_paulis(read_text(source), source)
 
 
@@ -63,6 +58,14 @@ def _format(source: FilePath) -> Literal["text", "printed", "marshalled", "liste
     except InputError:
         return None
     return "printed" if _is_printed(text) else "listed" if _LISTED.match(text) else None
+
+
+def _why_not(path: FilePath) -> str:
+    if not os.path.isfile(path):  # noqa: PTH113
+        return "there is no such file; check the path"
+    if not read_bytes(path, _OPENING_BYTES).strip():
+        return "it is empty; export it again"
+    return "end a circuit's name in .json or .qasm, or give lines like XZ 0.25 or 0.25 [X0 Z1]"
 
 
 def _is_printed(text: str) -> bool:

@@ -35,6 +35,8 @@ _STATEMENTS_PER_REPORT = 5_000
 def read_qasm(path: FilePath) -> Program:
     """Read a file. Its qubits are numbered in the order of their declaration."""
     tokens = Tokens(read_text(path))
+    if not tokens.next:
+        raise InputError(f"{path} is empty: export it again")
     if tokens.next != "OPENQASM":
         raise InputError(f"{path} does not open with 'OPENQASM 2.0;': export it as OpenQASM 2")
     reader = _Reader(as_path(path), tokens)
