@@ -11,7 +11,8 @@ from chemgadget.devices.hardware import as_hardware
 from chemgadget.errors import InputError
 from chemgadget.pipeline import optimise
 from chemgadget.progress import report
-from chemgadget.vqe.measurement.sampling import Estimator, generator
+from chemgadget.vqe.measurement.estimator import Estimator
+from chemgadget.vqe.measurement.sampling import generator
 from chemgadget.vqe.options import split_keywords
 from chemgadget.vqe.result import VqeResult
 from chemgadget.vqe.simulation import final_state, obstacle, require_simulator, state_energy
@@ -40,15 +41,11 @@ class Postprocessing:
             optimise([("Z" * ansatz.qubits, 0.0)], **synthesis)
         if simulator is not None:
             require_simulator(simulator)
-        if options.shots is not None and (options.mitigate or options.measurement != "qubit-wise"):
-            raise InputError("only qubit-wise shots without mitigation can be taken so far")
         estimator = None
         if options.shots is not None:
             device = synthesis.get("device")
-            name = None if device is None else as_hardware(device).name
-            estimator = Estimator.of(
-                ansatz, options.shots, options.sampler, rng, simulator or "cirq", name
-            )
+            hardware = None if device is None else as_hardware(device)
+            estimator = Estimator.of(ansatz, options, hardware, rng)
         elif options.sampler is not None:
             raise InputError("a sampler was given without shots: give their number too")
         elif options.mitigate or options.measurement != "qubit-wise":
@@ -68,12 +65,14 @@ class Postprocessing:
             state = final_state(result.compiled, values, self.simulator)
             result.circuit_energy = state_energy(result.ansatz.terms, state)
         if self.estimator is not None:
-            measured = self.estimator.measure(result.compiled, values, state)
+            measured = self.estimator.measure(result.ansatz, result.compiled, values, state)
             result.sampled_energy, result.standard_error = measured.energy, measured.standard_error
             result.corrected_energy = measured.corrected_energy
             result.corrected_standard_error = measured.corrected_standard_error
-            result.notes += self.estimator.notes
-            result.shots = sum(self.estimator.plan.shots)
+            result.mitigated_energy = measured.mitigated_energy
+            result.mitigated_standard_error = measured.mitigated_standard_error
+            result.measurement_gates, result.shots = measured.measurement_gates, measured.shots
+            result.notes += measured.notes
         if result._compiled is not None:
             result._count_gates()
 

@@ -1,22 +1,17 @@
 """`run_vqe`: from an ansatz to its lowest energy, checked on the circuit."""
 
-from dataclasses import replace
 from typing import Unpack
-
-import numpy as np
 
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.choices import (
     Optimiser,
 )
-from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.errors import InputError
 from chemgadget.gadgets.angles import Values, ordered_values
 from chemgadget.keywords import takes_keywords
 from chemgadget.pipeline import optimise
-from chemgadget.progress import listening
 from chemgadget.vqe.evaluator import Evaluator
-from chemgadget.vqe.measurement.sampling import Estimator, require_ansatz
+from chemgadget.vqe.measurement.sampling import require_ansatz
 from chemgadget.vqe.optimisers import Minimiser, minimise, minimise_from_guess, spsa
 from chemgadget.vqe.options import RunKeywords, RunOptions
 from chemgadget.vqe.postprocessing import Postprocessing
@@ -71,14 +66,9 @@ def run_vqe(
 
     compiled = None
     if minimiser.is_sampled and (estimator := postprocessing.estimator):
-        compiled = circuit = optimise(ansatz, **postprocessing.synthesis)
-        minimum = spsa(
-            evaluator,
-            start,
-            minimiser,
-            lambda at: _quietly(estimator, circuit, at),
-            postprocessing.rng,
-        )
+        compiled = optimise(ansatz, **postprocessing.synthesis)
+        objective = estimator.objective(ansatz, compiled, start)
+        minimum = spsa(evaluator, start, minimiser, objective, postprocessing.rng)
     elif initial_values is None:
         minimum = minimise_from_guess(evaluator, start, minimiser)
     else:
@@ -97,9 +87,3 @@ def run_vqe(
     if shortfall := minimiser.shortfall(minimum, noise or 0.0):
         result.converged, result.notes = False, (shortfall, *result.notes)
     return result
-
-
-def _quietly(estimator: Estimator, compiled: CompiledCircuit, values: np.ndarray) -> float:
-    """One of many measurements, which spends no shots on calibration and shows no progress."""
-    with listening(None):
-        return replace(estimator, allowed=None).measure(compiled, values).energy

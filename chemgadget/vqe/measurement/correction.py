@@ -9,13 +9,17 @@ from typing import NamedTuple, Self
 
 import cirq
 import numpy as np
+import stim
 
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.chemistry.ansatz.excitations import is_allowed
 from chemgadget.errors import InputError
-from chemgadget.gadgets.strings import X, Y
+from chemgadget.gadgets.gf2 import null_space
+from chemgadget.gadgets.strings import pack_bits
+from chemgadget.synthesis.gates import GateList
+from chemgadget.vqe.measurement.bases import tableau_of
 from chemgadget.vqe.measurement.estimate import Tally, outcome_energies
-from chemgadget.vqe.measurement.grouping import Group, MeasurementPlan
+from chemgadget.vqe.measurement.planning import Group, MeasurementPlan
 from chemgadget.vqe.measurement.shots import Sampler, take_shots
 
 MAX_CORRECTED_QUBITS = 16
@@ -32,8 +36,7 @@ class Readout(NamedTuple):
     shots: int
 
     @classmethod
-    def measured(cls, qubits: Sequence[cirq.Qid], sampler: Sampler, plan: MeasurementPlan) -> Self:
-        shots = max(LEAST_CALIBRATION_SHOTS, round(CALIBRATION_SHARE * sum(plan.shots)))
+    def measured(cls, qubits: Sequence[cirq.Qid], sampler: Sampler, shots: int) -> Self:
         flip = cirq.PhasedXZGate(x_exponent=1, z_exponent=0, axis_phase_exponent=0)
         endings = [[], [cirq.Moment(flip.on_each(qubits))]]
         tallies = take_shots(sampler, [], endings, qubits, [shots, shots])
@@ -42,6 +45,11 @@ class Readout(NamedTuple):
             if from_one <= from_zero:
                 raise InputError(f"the readout of {qubit} cannot tell 0 from 1: use other qubits")
         return cls(np.stack([1 - ones, ones], axis=1), shots)
+
+
+def calibration_shots(shots: int) -> int:
+    """For each of the two circuits that calibrate the readout of so many shots."""
+    return max(LEAST_CALIBRATION_SHOTS, round(CALIBRATION_SHARE * shots))
 
 
 def allowed_states(ansatz: Ansatz) -> np.ndarray:
@@ -90,13 +98,26 @@ def _selected(
     """The mean over the outcomes that symmetry allows, and its slope along each probability."""
     outcomes = np.indices(allowed.shape).reshape(allowed.ndim, -1).T
     energies = outcome_energies(group, outcomes).reshape(allowed.shape)
-    turned = tuple(qubit for qubit, letter in enumerate(group.basis) if letter in (X, Y))
-    kept = allowed.any(axis=turned, keepdims=True)
+    kept = _possible(group.gates, outcomes, np.argwhere(allowed)).reshape(allowed.shape)
     if (distribution * kept).sum() * shots < LEAST_KEPT_SHOTS:
         kept = np.ones_like(kept)
     weights = kept / (distribution * kept).sum()
     mean = (distribution * weights * energies).sum()
     return mean, weights * (energies - mean)
+
+
+def _possible(gates: GateList, outcomes: np.ndarray, states: np.ndarray) -> np.ndarray:
+    """Which outcomes the gates can make of any of these basis states.
+
+    Some products of the measured bits were strings of Z before the gates, and only those can tell.
+    """
+    backwards = tableau_of(gates).inverse()
+    products = null_space(backwards.to_numpy()[2].T)
+    checks = [backwards(stim.PauliString(product)) for product in (3 * products).tolist()]
+    parities = np.array([check.to_numpy()[1] for check in checks], int).reshape(products.shape)
+    offsets = np.array([check.sign == -1 for check in checks], int)
+    seen, expected = outcomes @ products.T % 2, (states @ parities.T + offsets) % 2
+    return np.isin(pack_bits(seen)[:, 0], pack_bits(expected))
 
 
 def _on_each_axis(matrices: np.ndarray, tensor: np.ndarray) -> np.ndarray:

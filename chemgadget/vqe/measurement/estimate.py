@@ -9,7 +9,8 @@ import numpy as np
 from chemgadget.arguments import finite_number
 from chemgadget.errors import InputError
 from chemgadget.gadgets.strings import pack_bits, unpack_bits
-from chemgadget.vqe.measurement.grouping import Group, MeasurementPlan
+from chemgadget.vqe.measurement.covariances import z_values
+from chemgadget.vqe.measurement.planning import Group, MeasurementPlan
 
 
 class _Energies(NamedTuple):
@@ -103,5 +104,4 @@ def estimate(plan: MeasurementPlan, tallies: Iterable[Tally]) -> Estimate:
 
 def outcome_energies(group: Group, outcomes: np.ndarray) -> np.ndarray:
     """The value of the group's sum of terms in each outcome."""
-    ones = outcomes.astype(float) @ group.supports.T
-    return (1 - 2 * (ones % 2)) @ group.coefficients
+    return group.coefficients @ z_values(pack_bits(group.supports), pack_bits(outcomes))

@@ -1,81 +1,61 @@
-"""Which terms of a Hamiltonian are measured together, and how many shots each group gets."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""Which terms of a Hamiltonian can be measured together."""
 
 import numpy as np
 
-from chemgadget.arguments import whole_number
-from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
-from chemgadget.errors import InputError
 from chemgadget.gadgets.strings import PauliStrings
+from chemgadget.jit import kernel
 from chemgadget.progress import report
 
-LEAST_SHOTS = 2  # A variance needs two.
-MAX_SHOTS = 100_000_000
 
+def covering_groups(
+    strings: PauliStrings, priorities: np.ndarray, commuting: bool
+) -> list[np.ndarray]:
+    """Put each string into the first group that takes it, the highest priority first.
 
-class Group(NamedTuple):
-    """Terms that agree on every qubit they share, so that one-qubit gates reveal them all.
-
-    `basis` has a letter for each qubit. Term k is the product of the qubits in `supports[k]`.
+    The members of a group commute, or else agree on every qubit that they share.
     """
-
-    basis: np.ndarray
-    supports: np.ndarray
-    coefficients: np.ndarray
-
-
-class MeasurementPlan(NamedTuple):
-    """All that is to be measured. `constant` is the identity's coefficient, which needs no shot."""
-
-    constant: float
-    groups: list[Group]
-    shots: list[int]
+    waiting, groups = np.argsort(-priorities, kind="stable"), []
+    while len(waiting):
+        report("Grouping the terms", 1 - len(waiting) / len(strings))
+        is_taken = _compatible(strings.x, strings.z, waiting, commuting, len(waiting))
+        groups.append(waiting[is_taken])
+        waiting = waiting[~is_taken]
+    return groups
 
 
-def plan_measurements(terms: PauliTerms, shots: int) -> MeasurementPlan:
-    """Group the terms, and share exactly `shots` among the groups."""
-    if whole_number("shots", shots, 1) > MAX_SHOTS:
-        raise InputError(f"{shots:,} shots is past the limit of {MAX_SHOTS:,}: ask for fewer")
-    is_identity = terms.strings.weights() == 0
-    groups = _grouped(terms.strings[~is_identity], terms.coefficients[~is_identity])
-    return MeasurementPlan(
-        float(terms.coefficients[is_identity].sum()), groups, _shared(groups, shots)
+def filled(
+    strings: PauliStrings, members: np.ndarray, guests: np.ndarray, commuting: bool, size: int
+) -> np.ndarray:
+    """The group with those of `guests`, in turn, that fit it, until it has this size. Sorted."""
+    order = np.concatenate([members, guests[~np.isin(guests, members)]])
+    return np.sort(
+        order[_compatible(strings.x, strings.z, order, commuting, max(size, len(members)))]
     )
 
 
-def _grouped(strings: PauliStrings, coefficients: np.ndarray) -> list[Group]:
-    """Each term joins the first group that takes it. Largest first keeps the variance low."""
-    basis_x, basis_z = np.zeros_like(strings.x), np.zeros_like(strings.z)
-    members: list[list[int]] = []
-    for done, term in enumerate(np.argsort(-np.abs(coefficients), kind="stable")):
-        if done % 1000 == 0:
-            report("Grouping the terms", done / len(strings))
-        x, z = strings.x[term], strings.z[term]
-        # The row after the last group is empty, and so takes any term.
-        open_x, open_z = basis_x[: len(members) + 1], basis_z[: len(members) + 1]
-        clashes = ((open_x & z) ^ (open_z & x)).any(axis=1)
-        group = int(clashes.argmin())
-        if group == len(members):
-            members.append([])
-        members[group].append(term)
-        basis_x[group] |= x
-        basis_z[group] |= z
-    letters = strings.letters()
-    return [Group(letters[k].max(axis=0), letters[k] > 0, coefficients[k]) for k in members]
-
-
-def _shared(groups: Sequence[Group], shots: int) -> list[int]:
-    """Shots in proportion to each group's spread, were its terms independent and evenly split."""
-    if not groups:
-        return []
-    spare = shots - LEAST_SHOTS * len(groups)
-    if spare < 0:
-        raise InputError(
-            f"{shots} shots are too few for {len(groups)} groups of terms: "
-            f"give at least {LEAST_SHOTS * len(groups)}"
-        )
-    running = np.cumsum([np.linalg.norm(group.coefficients) for group in groups])
-    ends = np.round(running / running[-1] * spare).astype(int)
-    return (LEAST_SHOTS + np.diff(ends, prepend=0)).tolist()
+@kernel
+def _compatible(
+    x: np.ndarray, z: np.ndarray, order: np.ndarray, commuting: bool, size: int
+) -> np.ndarray:
+    """Go through the strings in order, and take each that fits those taken before."""
+    is_taken, members, count = np.zeros(len(order), np.bool_), np.empty(size, np.int64), 0
+    for place, string in enumerate(order):
+        if count == size:
+            break
+        for member in members[:count]:
+            clashes = np.uint64(0)
+            for word in range(x.shape[1]):
+                differing = (x[string, word] & z[member, word]) ^ (
+                    z[string, word] & x[member, word]
+                )
+                clashes = clashes ^ differing if commuting else clashes | differing
+            if commuting:  # Only the parity of the clashes matters.
+                for shift in (32, 16, 8, 4, 2, 1):
+                    clashes ^= clashes >> np.uint64(shift)
+                clashes &= np.uint64(1)
+            if clashes:
+                break
+        else:
+            is_taken[place], members[count] = True, string
+            count += 1
+    return is_taken

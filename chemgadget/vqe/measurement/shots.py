@@ -11,31 +11,26 @@ import numpy as np
 from chemgadget.devices.jobs import run_in_batches
 from chemgadget.devices.virtual_machine import Moments, VirtualMachine
 from chemgadget.errors import InputError, described
-from chemgadget.gadgets.strings import X, Y
 from chemgadget.jit import kernel
 from chemgadget.progress import report
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
+from chemgadget.vqe.measurement.bases import unitary_of
 from chemgadget.vqe.measurement.estimate import Tally
-from chemgadget.vqe.measurement.grouping import MeasurementPlan
+from chemgadget.vqe.measurement.placement import Placement
+from chemgadget.vqe.measurement.planning import MeasurementPlan
 
 KEY = "bits"
 
 Sampler = cirq.Sampler | VirtualMachine
 
-# What turns a letter's +1 eigenstate into |0>. PhasedXZ is native to Google's devices.
-_TO_Z_BASIS = {
-    X: cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=-0.5),
-    Y: cirq.PhasedXZGate(x_exponent=0.5, z_exponent=0, axis_phase_exponent=0),
-}
-
 
 def sampler_tallies(
-    plan: MeasurementPlan, preparation: cirq.Circuit, qubits: Sequence[cirq.Qid], sampler: Sampler
+    plan: MeasurementPlan, shots: int, preparation: Moments, placement: Placement, sampler: Sampler
 ) -> Iterator[Tally]:
     """Run a circuit for each group."""
-    endings = ([_turns(qubits, group.basis)] for group in plan.groups)
-    for done, tally in enumerate(
-        take_shots(sampler, preparation.moments, endings, qubits, plan.shots)
-    ):
+    endings = (placement.moments(group.gates) for group in plan.groups)
+    tallies = take_shots(sampler, preparation, endings, placement.qubits, plan.shots(shots))
+    for done, tally in enumerate(tallies):
         report("Sampling", done / len(plan.groups))
         yield tally
 
@@ -60,27 +55,26 @@ def take_shots(
         yield reduce(Tally.joined, (Tally.of(result.measurements[KEY]) for _, result in parts))
 
 
-def _turns(qubits: Sequence[cirq.Qid], basis: np.ndarray) -> cirq.Moment:
-    letters = zip(qubits, basis.tolist(), strict=True)
-    return cirq.Moment(
-        _TO_Z_BASIS[letter].on(qubit) for qubit, letter in letters if letter in _TO_Z_BASIS
-    )
-
-
 def state_tallies(
-    plan: MeasurementPlan, state: np.ndarray, rng: np.random.Generator
+    plan: MeasurementPlan, shots: int, state: np.ndarray, rng: np.random.Generator
 ) -> Iterator[Tally]:
     """Draw what a noiseless sampler would give, without simulating anew for each group."""
-    unitaries = {letter: cirq.unitary(gate) for letter, gate in _TO_Z_BASIS.items()}
-    for done, (group, shots) in enumerate(zip(plan.groups, plan.shots, strict=True)):
+    for done, (group, own) in enumerate(zip(plan.groups, plan.shots(shots), strict=True)):
         report("Sampling", done / len(plan.groups))
-        places = 1 << np.arange(len(group.basis))[::-1]
-        turned = state.astype(complex)
-        for place, letter in zip(places, group.basis.tolist(), strict=True):
-            if letter in unitaries:
-                _apply(unitaries[letter], turned.reshape(-1, 2, place))
-        weights = np.abs(turned) ** 2
-        yield Tally.of_counts(rng.multinomial(shots, weights / weights.sum()))
+        yield Tally.of_counts(rng.multinomial(own, probabilities(group.gates, state)))
+
+
+def probabilities(gates: GateList, state: np.ndarray) -> np.ndarray:
+    """Of each outcome, after Clifford gates."""
+    turned, places = state.astype(complex), 1 << np.arange(gates.qubits)[::-1]
+    for gate, first, second in gates.rows.tolist():
+        if second == NO_QUBIT:
+            _apply(unitary_of(gate), turned, places[first], 0)
+        else:
+            controlled = unitary_of(Gate.X if gate == Gate.CX else Gate.Z)
+            _apply(controlled, turned, places[second], places[first])
+    weights = turned.real**2 + turned.imag**2
+    return weights / weights.sum()
 
 
 def require_sampler(sampler: object) -> None:
@@ -91,10 +85,11 @@ def require_sampler(sampler: object) -> None:
 
 
 @kernel
-def _apply(unitary: np.ndarray, state: np.ndarray) -> None:
-    """Multiply the middle axis by a 2 x 2 matrix, in place."""
+def _apply(unitary: np.ndarray, state: np.ndarray, target: int, control: int) -> None:
+    """Turn the qubit with the bit `target` in place, wherever the bits of `control` are set."""
     a, b, c, d = unitary.ravel()
-    for i in range(state.shape[0]):
-        for j in range(state.shape[2]):
-            zero, one = state[i, 0, j], state[i, 1, j]
-            state[i, 0, j], state[i, 1, j] = a * zero + b * one, c * zero + d * one
+    for start in range(0, len(state), 2 * target):
+        for i in range(start, start + target):
+            if i & control == control:
+                zero, one = state[i], state[i + target]
+                state[i], state[i + target] = a * zero + b * one, c * zero + d * one

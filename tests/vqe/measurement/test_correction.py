@@ -17,11 +17,12 @@ from chemgadget import (
     run_vqe,
 )
 from chemgadget.cli import main
-from chemgadget.vqe.measurement.correction import Readout, allowed_states, corrected
+from chemgadget.vqe.measurement.correction import Readout, _possible, allowed_states, corrected
+from chemgadget.vqe.measurement.covariances import SparseState
 from chemgadget.vqe.measurement.estimate import Tally
-from chemgadget.vqe.measurement.grouping import plan_measurements
+from chemgadget.vqe.measurement.planning import Grouping, plan_measurements
 
-from oracles import sequence_unitary
+from oracles import gates_unitary, sequence_unitary
 
 
 @pytest.fixture(scope="module")
@@ -84,13 +85,27 @@ def test_correction_removes_readout_bias_and_knows_its_own_error(h2):
 
 
 def test_post_selection_drops_outcomes_with_the_wrong_electrons(h2):
-    plan, perfect = plan_measurements(h2.terms, 1000), Readout(np.array([np.eye(2)] * 4), 1000)
-    plan = plan._replace(groups=[g for g in plan.groups if set(g.basis.tolist()) == {2}])
+    guide, perfect = (
+        SparseState.of(h2.gadgets, h2.reference, [0]),
+        Readout(np.array([np.eye(2)] * 4), 1000),
+    )
+    plan = plan_measurements(Grouping.of(h2.terms, False), guide, 0.1)
+    plan = plan._replace(groups=[group for group in plan.groups if not len(group.gates)])
     tally = Tally(np.array([h2.reference, (1, 0, 0, 0), (1, 1, 0, 0)]), np.array([50, 30, 20]))
     energy, error = corrected(plan, [tally], perfect, allowed_states(h2))
     assert (energy, error) == pytest.approx((h2.problem.hf_energy, 0), abs=1e-9)
     hopeless = Tally(tally.outcomes[1:], tally.counts[1:])
     assert np.isfinite(corrected(plan, [hopeless], perfect, allowed_states(h2))).all()
+
+
+@pytest.mark.parametrize("commuting", [False, True])
+def test_post_selection_keeps_just_what_an_allowed_state_can_give(commuting):
+    ansatz = build_ansatz(load_molecule("LiH", active_orbitals=[1, 2, 5]), mapping="bk")
+    guide = SparseState.of(ansatz.gadgets, ansatz.reference, ansatz.initial_values)
+    allowed, outcomes = allowed_states(ansatz), np.array(list(np.ndindex(*[2] * 6)))
+    for group in plan_measurements(Grouping.of(ansatz.terms, commuting), guide, 0.1).groups:
+        reached = (np.abs(gates_unitary(group.gates))[:, allowed.ravel()] > 1e-9).any(axis=1)
+        assert np.array_equal(_possible(group.gates, outcomes, np.argwhere(allowed)), reached)
 
 
 def test_the_default_sampler_agrees_with_googles_machine_on_cirqs_simulator(h2):
@@ -127,7 +142,7 @@ def test_a_device_without_a_noise_model_is_sampled_without_noise(h2, tmp_path):
 
 
 def test_past_the_limit_correction_is_skipped_with_a_note(h2, monkeypatch):
-    monkeypatch.setattr("chemgadget.vqe.measurement.sampling.MAX_CORRECTED_QUBITS", 3)
+    monkeypatch.setattr("chemgadget.vqe.measurement.estimator.MAX_CORRECTED_QUBITS", 3)
     result = run_vqe(h2, device=nx.path_graph(4), shots=1000, sampler=Misreading())
     assert result.corrected_energy is None and "corrected_energy was skipped" in result.notes[0]
 

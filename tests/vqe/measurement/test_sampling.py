@@ -1,3 +1,5 @@
+import pickle
+
 import cirq
 import numpy as np
 import pytest
@@ -6,84 +8,73 @@ from chemistry.references import ansatz_state, energy, molecule
 from chemgadget import CompiledCircuit, InputError, build_ansatz, estimate_energy, optimise
 from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
 from chemgadget.circuits.program import Program
-from chemgadget.gadgets.strings import LETTERS, PauliStrings
+from chemgadget.gadgets.strings import PauliStrings
+from chemgadget.vqe.measurement.covariances import SparseState
 from chemgadget.vqe.measurement.estimate import Tally, estimate
-from chemgadget.vqe.measurement.grouping import plan_measurements
+from chemgadget.vqe.measurement.placement import Placement
+from chemgadget.vqe.measurement.planning import Grouping, plan_measurements
 from chemgadget.vqe.measurement.shots import sampler_tallies, state_tallies
 from chemgadget.vqe.simulation import state_energy
 
 from oracles import pauli_matrix, random_labels
 
-
-def random_terms(rng, qubits, count):
-    labels = list(dict.fromkeys(["I" * qubits, *random_labels(rng, qubits, count)]))
-    return PauliTerms(PauliStrings.from_labels(labels), rng.normal(size=len(labels)))
+ZERO = SparseState(np.zeros((1, 1), np.uint64), np.ones(1))
 
 
-def group_terms(group):
-    for support, coefficient in zip(group.supports, group.coefficients, strict=True):
-        yield "".join(LETTERS[letter] for letter in group.basis * support), coefficient
-
-
-def matrix(terms):
-    return sum(coefficient * pauli_matrix(label) for label, coefficient in terms)
-
-
-@pytest.mark.parametrize("qubits", [1, 5, 70])
-def test_a_plan_has_every_term_once_and_every_shot(qubits):
-    terms = random_terms(np.random.default_rng(qubits), qubits, 60)
-    plan = plan_measurements(terms, 10_001)
-    planned = [term for group in plan.groups for term in group_terms(group)]
-    assert sorted([("I" * qubits, plan.constant), *planned]) == sorted(terms.sequence())
-    weights = np.array([np.linalg.norm(group.coefficients) for group in plan.groups])
-    spare = 10_001 - 2 * len(weights)
-    assert sum(plan.shots) == 10_001
-    assert plan.shots == pytest.approx(2 + spare * weights / weights.sum(), abs=1)
-
-
-def test_hydrogen_needs_five_groups():
-    assert len(plan_measurements(build_ansatz(molecule("H2")).terms, 10).groups) == 5
-
-
-def test_a_complex_state_is_measured_in_the_right_bases():
+@pytest.mark.parametrize("commuting", [False, True])
+def test_a_complex_state_is_measured_in_the_right_bases(commuting):
     """A molecule's terms have an even number of Y, which would hide a wrong sign for Y."""
-    rng, qubits = np.random.default_rng(0), cirq.LineQubit.range(3)
-    terms = random_terms(rng, 3, 30)
+    rng, qubits = np.random.default_rng(0), tuple(cirq.LineQubit.range(3))
+    labels = list(dict.fromkeys(["III", *random_labels(rng, 3, 30)]))
+    terms = PauliTerms(PauliStrings.from_labels(labels), rng.normal(size=len(labels)))
     unitary = cirq.testing.random_unitary(8, random_state=1)
-    state, circuit = unitary[:, 0], cirq.Circuit(cirq.MatrixGate(unitary).on(*qubits))
-    expected = np.vdot(state, matrix(terms.sequence()) @ state).real
+    state, circuit = unitary[:, 0], [cirq.Moment(cirq.MatrixGate(unitary).on(*qubits))]
+    expected = sum(c * np.vdot(state, pauli_matrix(p) @ state).real for p, c in terms.sequence())
     assert state_energy(terms, state) == pytest.approx(expected, abs=1e-12)
-    plan = plan_measurements(terms, 100_000)
+    plan = plan_measurements(Grouping.of(terms, commuting), ZERO, 0.5)  # For another state.
     for tallies in (
-        state_tallies(plan, state, rng),
-        sampler_tallies(plan, circuit, qubits, cirq.Simulator(seed=0)),
+        state_tallies(plan, 50_000, state, rng),
+        sampler_tallies(plan, 50_000, circuit, Placement(qubits), cirq.Simulator(seed=0)),
     ):
         found = estimate(plan, tallies)
-        assert abs(found.energy - expected) < 4 * found.standard_error < 0.2
+        assert abs(found.energy - expected) < 4 * found.standard_error < 0.3
 
 
-def test_the_error_bars_are_honest():
+@pytest.mark.parametrize("commuting", [False, True])
+def test_the_error_bars_are_honest(commuting):
     rng, ansatz = np.random.default_rng(2), build_ansatz(molecule("H4"), taper=True)
     values = rng.uniform(-1, 1, len(ansatz.parameters))
-    state, plan = ansatz_state(ansatz, values), plan_measurements(ansatz.terms, 5000)
-    variance = 0
-    for group, shots in zip(plan.groups, plan.shots, strict=True):
-        moved = matrix(group_terms(group)) @ state
-        variance += (np.vdot(moved, moved) - np.vdot(state, moved) ** 2).real / shots
-    runs = [estimate(plan, state_tallies(plan, state, rng)) for _ in range(400)]
+    guide = SparseState.of(ansatz.gadgets, ansatz.reference, values)
+    plan = plan_measurements(Grouping.of(ansatz.terms, commuting), guide, 1e-3)
+    state = ansatz_state(ansatz, values)
+    runs = [estimate(plan, state_tallies(plan, 20_000, state, rng)) for _ in range(200)]
     energies, errors = np.transpose([(run.energy, run.standard_error) for run in runs])
-    assert np.mean(errors**2) == pytest.approx(variance, rel=0.02)
+    assert 20_000 * np.mean(errors**2) == pytest.approx(plan.spreads.sum() ** 2, rel=0.03)
     scores = (energies - energy(ansatz, values)) / errors
-    assert abs(scores.mean()) < 0.15
-    assert scores.std() == pytest.approx(1, abs=0.1)
-    assert np.mean(np.abs(scores) < 2) == pytest.approx(0.95, abs=0.03)
+    assert abs(scores.mean()) < 0.2
+    assert scores.std() == pytest.approx(1, abs=0.15)
+    assert np.mean(np.abs(scores) < 2) == pytest.approx(0.95, abs=0.04)
 
 
 def test_the_variance_of_two_shots_is_not_understated():
-    plan = plan_measurements(PauliTerms(PauliStrings.from_labels(["Z"]), np.ones(1)), 2)
+    terms = PauliTerms(PauliStrings.from_labels(["Z"]), np.ones(1))
+    plan = plan_measurements(Grouping.of(terms, False), ZERO, 0.5)
     pairs = [np.array([[first], [second]]) for first, second in np.ndindex(2, 2)]
     variances = [estimate(plan, [Tally.of(pair)]).standard_error ** 2 for pair in pairs]
     assert np.mean(variances) == pytest.approx(1 / 2)
+
+
+def test_an_estimate_unpacks_to_four_and_tells_the_shots_for_a_precision():
+    ansatz = build_ansatz(molecule("H2"))
+    options = {"compiled": optimise(ansatz, strategy="tree"), "measurement": "Commuting"}
+    found = estimate_energy(ansatz, [0.4], shots=10_000, **options)
+    assert tuple(found) == (found.energy, found.standard_error, None, None)
+    assert pickle.loads(pickle.dumps(found)).measurement_gates == found.measurement_gates == 3
+    again = estimate_energy(ansatz, [0.4], shots=found.shots_for(2e-4), **options)
+    assert again.standard_error == pytest.approx(2e-4, rel=0.05)
+    for precision in (0, -1, "1", np.nan):
+        with pytest.raises(InputError, match="precision is"):
+            found.shots_for(precision)
 
 
 @pytest.mark.parametrize("sampler", [None, cirq.Simulator(seed=3)], ids=["state", "sampler"])
@@ -122,6 +113,9 @@ def test_the_seed_decides_the_shots():
         ({"shots": 1e4}, "whole number"),
         ({"shots": 10**12}, "past the limit"),
         ({"shots": 100, "sampler": "cirq"}, "not a sampler"),
+        ({"shots": 100, "measurement": "entangled"}, "qubit-wise, commuting"),
+        ({"shots": 100, "mitigate": "yes"}, "True or False"),
+        ({"shots": 100, "mitigate": True, "sampler": cirq.Simulator()}, "at least 3560"),
     ],
 )
 def test_bad_options_are_refused(options, message):

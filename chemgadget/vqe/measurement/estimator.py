@@ -1,0 +1,221 @@
+"""`Estimator`: plans a measurement, takes its shots, and works out every figure that applies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from chemgadget.arguments import require_switches, whole_number
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.choices import Measurement, words_of
+from chemgadget.circuits.compiled import CompiledCircuit
+from chemgadget.devices.hardware import PROCESSORS, Hardware
+from chemgadget.devices.virtual_machine import Moments, VirtualMachine
+from chemgadget.errors import InputError, require_choice
+from chemgadget.progress import listening
+from chemgadget.vqe.measurement.bases import Edges
+from chemgadget.vqe.measurement.correction import (
+    MAX_CORRECTED_QUBITS,
+    Readout,
+    allowed_states,
+    calibration_shots,
+    corrected,
+)
+from chemgadget.vqe.measurement.covariances import SparseState
+from chemgadget.vqe.measurement.estimate import Estimate, estimate
+from chemgadget.vqe.measurement.mitigation.energy import Mitigated, least_shots, mitigated
+from chemgadget.vqe.measurement.mitigation.experiment import Experiment
+from chemgadget.vqe.measurement.placement import Placement
+from chemgadget.vqe.measurement.planning import (
+    LEAST_SHOTS,
+    Grouping,
+    MeasurementPlan,
+    plan_measurements,
+)
+from chemgadget.vqe.measurement.shots import (
+    Sampler,
+    require_sampler,
+    sampler_tallies,
+    state_tallies,
+)
+from chemgadget.vqe.options import RunOptions
+from chemgadget.vqe.simulation import final_state, obstacle
+
+MAX_SHOTS = 100_000_000
+
+# A second set of groups pays only with this many shots for each, and not past this many groups.
+SHOTS_TO_REGROUP, MAX_REGROUPED = 200, 300
+
+# The share of the state that a plan takes to be fully mixed, so that no group is starved of shots
+# for seeming certain. On a device it grows with the two-qubit gates. SPSA moves the state.
+LEAST_NOISE, DEVICE_NOISE, GATE_NOISE, SPSA_NOISE = 1e-4, 0.03, 0.005, 0.1
+
+RAW_SHARE = 0.05  # Of the shots, when the rest go to mitigation.
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """Measures on a sampler, or else on a simulator's state."""
+
+    shots: int
+    sampler: Sampler | None
+    simulator: str
+    hardware: Hardware | None
+    commuting: bool
+    mitigate: bool
+    rng: np.random.Generator
+
+    @classmethod
+    def of(
+        cls,
+        ansatz: Ansatz,
+        options: RunOptions,
+        hardware: Hardware | None,
+        rng: np.random.Generator,
+    ) -> Self:
+        """Refuse now what could not be measured on the qubits and the terms of this ansatz."""
+        require_choice("measurement", options.measurement, words_of(Measurement))
+        require_switches(mitigate=options.mitigate)
+        if (shots := whole_number("shots", options.shots, 1)) > MAX_SHOTS:
+            raise InputError(f"{shots:,} shots is past the limit of {MAX_SHOTS:,}: ask for fewer")
+        sampler: Sampler | None = options.sampler
+        simulator, commuting = options.simulator or "cirq", options.measurement == "commuting"
+        if sampler is not None:
+            require_sampler(sampler)
+        elif hardware is not None and hardware.name in PROCESSORS:
+            sampler = VirtualMachine(hardware.name, ansatz.qubits, rng)
+        elif reason := obstacle(simulator, ansatz.qubits):
+            raise InputError(f"cannot simulate shots, as {reason}: taper, or use an active space")
+        estimator = cls(shots, sampler, simulator, hardware, commuting, options.mitigate, rng)
+        estimator._grouping(ansatz)
+        return estimator
+
+    def measure(
+        self,
+        ansatz: Ansatz,
+        compiled: CompiledCircuit,
+        values: np.ndarray,
+        state: np.ndarray | None = None,
+    ) -> Estimate:
+        """`state` is the circuit's, if it has been simulated already."""
+        placement = Placement.of(compiled, self.hardware)
+        plan = self.plan(ansatz, values, placement.edges, self._noise(compiled))
+        shots, calibration = self._raw_shots(len(plan.groups))
+        if self.sampler is None:
+            found = self._raw(plan, compiled, values, state)
+        else:
+            preparation = compiled.to_cirq(values).moments
+            found = self.sample(ansatz, plan, preparation, placement)
+        if self.mitigate:
+            if self.sampler is None or not plan.groups:
+                note = "mitigated_energy is the sampled one, as there is no noise to take out"
+                best = Mitigated(found.energy, found.standard_error, (note,))
+            else:
+                spent = shots + 2 * calibration * (found.corrected_energy is not None)
+                experiment = Experiment.of(plan, placement, ansatz, compiled, values)
+                best = mitigated(experiment, self.sampler, self.shots - spent, self.rng)
+            found.mitigated_energy, found.mitigated_standard_error, notes = best
+            found.notes += notes
+        if self.commuting:
+            found.measurement_gates = max(
+                (placement.entanglers(g.gates) for g in plan.groups), default=0
+            )
+        found.shots = self.shots if plan.groups else 0
+        return found
+
+    def objective(
+        self, ansatz: Ansatz, compiled: CompiledCircuit, start: np.ndarray
+    ) -> Callable[[np.ndarray], float]:
+        """The raw energy at any values, by one plan, with no calibration and no progress shown."""
+        edges = Placement.of(compiled, self.hardware).edges
+        plan = self.plan(ansatz, start, edges, max(self._noise(compiled), SPSA_NOISE))
+
+        def energy(values: np.ndarray) -> float:
+            with listening(None):
+                return self._raw(plan, compiled, values).energy
+
+        return energy
+
+    def plan(
+        self, ansatz: Ansatz, values: np.ndarray, edges: Edges | None = None, noise: float = 0.0
+    ) -> MeasurementPlan:
+        """`noise` is the share of the state that is expected to be lost."""
+        grouping = self._grouping(ansatz)
+        groups = len(grouping.groups)
+        return plan_measurements(
+            grouping,
+            SparseState.of(ansatz.gadgets, ansatz.reference, values),
+            # An outcome too rare to be seen would be missing from the standard error too.
+            max(noise, LEAST_NOISE, groups / self.shots),
+            regroup=not noise and groups <= min(self.shots / SHOTS_TO_REGROUP, MAX_REGROUPED),
+            share_diagonal=not noise,  # Post-selection guards them best in their own group.
+            edges=edges,
+        )
+
+    def sample(
+        self, ansatz: Ansatz, plan: MeasurementPlan, preparation: Moments, placement: Placement
+    ) -> Estimate:
+        """The raw and corrected energies of any circuit that leaves the ansatz's state there."""
+        assert self.sampler is not None
+        shots, calibration = self._raw_shots(len(plan.groups))
+        tallies = sampler_tallies(plan, shots, preparation, placement, self.sampler)
+        if self.hardware is None:
+            return estimate(plan, tallies)
+        if ansatz.qubits > MAX_CORRECTED_QUBITS:
+            found = estimate(plan, tallies)
+            found.notes = (
+                f"corrected_energy was skipped, as {ansatz.qubits} qubits is past the limit of "
+                f"{MAX_CORRECTED_QUBITS}: taper, or use an active space",
+            )
+            return found
+        readout, taken = (
+            Readout.measured(placement.qubits, self.sampler, calibration),
+            list(tallies),
+        )
+        better = corrected(plan, taken, readout, allowed_states(ansatz))
+        return Estimate(*estimate(plan, taken)[:2], *better)
+
+    def _raw(
+        self,
+        plan: MeasurementPlan,
+        compiled: CompiledCircuit,
+        values: np.ndarray,
+        state: np.ndarray | None = None,
+    ) -> Estimate:
+        if self.sampler is not None:
+            circuit, placement = compiled.to_cirq(values), Placement.of(compiled, self.hardware)
+            return estimate(
+                plan, sampler_tallies(plan, self.shots, circuit.moments, placement, self.sampler)
+            )
+        if state is None:
+            state = final_state(compiled, values, self.simulator)
+        return estimate(plan, state_tallies(plan, self.shots, state, self.rng))
+
+    def _noise(self, compiled: CompiledCircuit) -> float:
+        """A guess from the gates alone, for a sampler that is said to be noisy."""
+        if self.sampler is None or (self.hardware is None and not self.mitigate):
+            return 0.0
+        return float(-np.expm1(-DEVICE_NOISE - GATE_NOISE * compiled.two_qubit_gates))
+
+    def _raw_shots(self, groups: int) -> tuple[int, int]:
+        """For the circuit as it is, and for each of the two that calibrate its readout."""
+        shots = (
+            max(round(RAW_SHARE * self.shots), LEAST_SHOTS * groups)
+            if self.mitigate
+            else self.shots
+        )
+        return shots, calibration_shots(shots)
+
+    def _grouping(self, ansatz: Ansatz) -> Grouping:
+        grouping = Grouping.of(ansatz.terms, self.commuting)
+        groups = len(grouping.groups)
+        least = LEAST_SHOTS * groups
+        if self.mitigate and self.sampler is not None:
+            least = 2 * least_shots(groups) + 3 * calibration_shots(0)
+        if self.shots < least:
+            raise InputError(
+                f"{self.shots} shots are too few for {groups} groups of terms: "
+                f"give at least {least}"
+            )
+        return grouping

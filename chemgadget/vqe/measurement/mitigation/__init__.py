@@ -1,0 +1,1 @@
+"""From noisy shots to an estimate of the energy that the circuit would give without noise."""

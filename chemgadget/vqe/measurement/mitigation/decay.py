@@ -1,0 +1,91 @@
+"""How much of each Pauli string's mean the noise leaves, learnt from the reference circuit.
+
+Twirled noise only shrinks means. The reference shows by how much for each string of Z. For the
+others, Clifford simulation tells how long each spends on each qubit, and the strings of Z tell what
+that time costs.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.optimize import nnls
+
+from chemgadget.devices.channels import PAULIS
+from chemgadget.gadgets.strings import X, Z
+from chemgadget.vqe.measurement.mitigation.experiment import Experiment, Means
+from chemgadget.vqe.measurement.mitigation.layers import Layers
+
+LEAST_SURVIVAL = 0.01  # No mean is divided by less.
+
+# How firmly each qubit's rates are held to those of the whole circuit.
+RIDGE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Decay:
+    """The rows of `terms`, `ending` and `supports` follow `Means.parts`."""
+
+    diagonal: np.ndarray
+    terms: np.ndarray
+    preparation: np.ndarray  # The exposures of each of the plan's strings.
+    ending: np.ndarray
+    supports: np.ndarray
+    diagonal_supports: np.ndarray
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> Self:
+        plan, letters = experiment.plan, experiment.plan.strings.letters()
+        endings = zip(experiment.endings, plan.groups, strict=True)
+        return cls(
+            experiment.diagonal,
+            np.concatenate([group.members for group in plan.groups]),
+            exposures(experiment.reference, letters),
+            np.concatenate([exposures(layers, Z * group.supports) for layers, group in endings]),
+            np.concatenate([group.supports for group in plan.groups]),
+            letters[experiment.diagonal] > 0,
+        )
+
+    def survival(self, means: Means, readout: np.ndarray) -> np.ndarray:
+        """The share of each of `means.parts` that is left, through the gates and the readout."""
+        misread = -np.log(readout.clip(LEAST_SURVIVAL))
+        measured = means.reference.clip(LEAST_SURVIVAL)
+        known = -np.log(measured) - self.diagonal_supports @ misread
+        rates = _fitted_rates(self.preparation[self.diagonal], known, measured)
+        lost = np.tensordot(self.preparation, rates).clip(0)
+        lost[self.diagonal] = known
+        lost = lost[self.terms] + np.tensordot(self.ending, rates).clip(0) + self.supports @ misread
+        return np.exp(-lost).clip(LEAST_SURVIVAL)
+
+
+def exposures(layers: Layers, letters: np.ndarray) -> np.ndarray:
+    """Follow strings back through a Clifford circuit, and count the layers that can spoil them.
+
+    For each string there are three counts on each qubit: of the layers that it spends there as Z,
+    which only relaxation spoils; as X or Y; and in a CZ.
+    """
+    letters, wires = letters.astype(np.uint8), np.arange(letters.shape[1])
+    turns = layers.turns[:, :, None]
+    images = turns.conj().swapaxes(-1, -2) @ PAULIS @ turns
+    earlier = np.abs(np.einsum("kwiab,jba->kwij", images, PAULIS)).argmax(-1).astype(np.uint8)
+    counts = np.zeros((3, *letters.shape), np.float32)
+    for k in reversed(range(len(layers.pairs))):
+        pairs, after = layers.pairs[k], earlier[k + 1, wires, letters]
+        letters = after.copy()
+        letters[:, pairs] ^= (after[:, pairs[:, ::-1]] & X) << 1
+        for side in (letters, after):
+            counts[:2] += np.array([side == Z, side & X]) * layers.awake[k] / 2
+        counts[2][:, pairs] += letters[:, pairs].any(axis=-1, keepdims=True) / 2
+    return counts.swapaxes(0, 1)
+
+
+def _fitted_rates(counts: np.ndarray, lost: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The loss for each count: first alike on all qubits, and then each qubit's departure."""
+    if not counts.any():
+        return np.zeros(counts.shape[1:])
+    counts, lost = counts * weights[:, None, None], lost * weights
+    common = nnls(counts.sum(axis=2), lost)[0]
+    local, left = counts.reshape(len(lost), -1), lost - counts.sum(axis=2) @ common
+    normal = local.T @ local
+    normal += RIDGE * normal.diagonal().mean() * np.eye(len(normal))
+    return common[:, None] + np.linalg.solve(normal, local.T @ left).reshape(3, -1)

@@ -1,0 +1,132 @@
+"""A circuit as alternating layers of one-qubit gates and of CZ, to be folded and twirled."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple, Self
+
+import cirq
+import numpy as np
+
+from chemgadget.devices.channels import PAULIS
+from chemgadget.devices.native import native_operations
+from chemgadget.gadgets.strings import X
+from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
+from chemgadget.vqe.measurement.bases import unitary_of
+from chemgadget.vqe.measurement.placement import Placement
+
+
+class Layers(NamedTuple):
+    """`turns[k, wire]` is a unitary. After it come the CZ gates `pairs[k]`, if k is not the last.
+
+    A wire that is not yet `awake` is still in |0>, where it decays least, and gets no gate.
+    """
+
+    turns: np.ndarray
+    pairs: list[np.ndarray]
+    awake: np.ndarray
+
+    @classmethod
+    def of(cls, gates: GateList, values: Sequence[float] = (), *, from_zero: bool) -> Self:
+        """Each gate goes as late as it can. `values` are the angles of the rotations."""
+        depth, angles = gates.two_qubit_depth, list(values)
+        turns = np.tile(PAULIS[0], (depth + 1, gates.qubits, 1, 1))
+        pairs: list[list[tuple[int, int]]] = [[] for _ in range(depth)]
+        layer = np.full(gates.qubits, depth)
+        for gate, first, second in gates.rows[::-1].tolist():
+            if second == NO_QUBIT:
+                turns[layer[first], first] @= _turn(gate, angles.pop() if gate >= Gate.RX else 0)
+                continue
+            frame = unitary_of(Gate.H) if gate == Gate.CX else PAULIS[0]
+            turns[layer[second], second] @= frame
+            layer[[first, second]] = min(layer[first], layer[second]) - 1
+            pairs[layer[first]].append((first, second))
+            turns[layer[second], second] = frame
+        awake = np.arange(depth + 1)[:, None] >= layer * from_zero
+        return cls(turns, [np.array(each) for each in pairs], awake)
+
+    def folded(self, copies: int) -> "Layers":
+        """The same unitary, if `copies` is odd, with each layer of CZ and its noise repeated."""
+        repeats = [copies] * len(self.pairs) + [1]
+        turns = np.tile(PAULIS[0], (sum(repeats), self.turns.shape[1], 1, 1))
+        turns[::copies] = self.turns
+        pairs = [layer for layer in self.pairs for _ in range(copies)]
+        return Layers(turns, pairs, np.repeat(self.awake, repeats, axis=0))
+
+    def twirled(self, letters: np.ndarray) -> "Layers":
+        """Follow each turn by the Pauli `letters[k, wire]`, and undo all but the last after the CZ.
+
+        Averaged over random letters, any error of a layer becomes a random Pauli error.
+        """
+        letters = letters * self.awake
+        passed = letters[:-1].copy()
+        for k, pairs in enumerate(self.pairs):  # An X that passes a CZ leaves a Z on the other.
+            passed[k, pairs] ^= (letters[k, pairs[:, ::-1]] & X) << 1
+        turns = PAULIS[letters] @ self.turns
+        turns[1:] @= PAULIS[passed]
+        return self._replace(turns=turns)
+
+    def moments(self, placement: Placement) -> list[cirq.Moment]:
+        """In PhasedXZ gates and the device's entangler, with wire k on `placement.qubits[k]`."""
+        qubits, entangler = placement.qubits, placement.entangler
+        before, *_, after = _cz_recipe(entangler)
+        turns = self.turns.copy()
+        for k, pairs in enumerate(self.pairs):
+            turns[k, pairs] = before @ turns[k, pairs]
+            turns[k + 1, pairs] @= after
+        moments = []
+        for k, exponents in enumerate(_exponents(turns)):
+            wires = np.flatnonzero(self.awake[k]).tolist()
+            moments.append(cirq.Moment.from_ops(*(_gate(qubits[w], *exponents[w]) for w in wires)))
+            if k < len(self.pairs):
+                ends = tuple((qubits[a], qubits[b]) for a, b in self.pairs[k].tolist())
+                moments += _entangling_moments(entangler, ends)
+        return moments
+
+
+@lru_cache(1 << 12)
+def _entangling_moments(
+    entangler: cirq.Gate, pairs: tuple[tuple[cirq.Qid, cirq.Qid], ...]
+) -> list[cirq.Moment]:
+    moments = [cirq.Moment(entangler.on(*pair) for pair in pairs)]
+    for turns in _exponents(_cz_recipe(entangler)[1:-1]):
+        gates = (
+            _gate(qubit, *turn)
+            for pair in pairs
+            for qubit, turn in zip(pair, turns, strict=True)
+            if any(turn[:2])
+        )
+        moments += [cirq.Moment(gates), moments[0]]
+    return moments
+
+
+@cache
+def _cz_recipe(entangler: cirq.Gate) -> np.ndarray:
+    """The turns of both qubits before, between and after the entanglers that make a CZ."""
+    cz, turns = GateList.of(2, [(Gate.CZ, 0, 1)]), [PAULIS[[0, 0]]]
+    for operation, wires in native_operations(cz, cirq.LineQubit.range(2), entangler):
+        if len(wires) == 2:
+            turns.append(PAULIS[[0, 0]])
+        else:
+            wire = int(wires[0])
+            turns[-1][wire] = cirq.unitary(operation) @ turns[-1][wire]
+    return np.array(turns)
+
+
+def _turn(gate: int, angle: float) -> np.ndarray:
+    if gate < Gate.RX:
+        return unitary_of(gate)
+    return np.cos(angle / 2) * PAULIS[0] - 1j * np.sin(angle / 2) * PAULIS[gate - Gate.RX + 1]
+
+
+def _exponents(unitaries: np.ndarray) -> list:
+    """Those of the PhasedXZ gate for each, rounded so that equal gates can be one object."""
+    special = unitaries[..., 1, :] / np.sqrt(np.linalg.det(unitaries))[..., None]
+    sine, cosine = np.moveaxis(np.round(special * [1j, 1], 14) + 0.0, -1, 0)
+    x = 2 * np.arctan2(np.abs(sine), np.abs(cosine))
+    half_turns = np.stack([x, 2 * np.angle(cosine), np.angle(sine) - np.angle(cosine)], -1) / np.pi
+    return (np.round(half_turns, 12) % 2).tolist()
+
+
+@lru_cache(1 << 16)
+def _gate(qubit: cirq.Qid, x: float, z: float, axis: float) -> cirq.Operation:
+    return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis).on(qubit)
