@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from chemgadget.pipeline import optimise as optimise
     from chemgadget.pipeline import optimize as optimize
     from chemgadget.vqe.growth.adapt import run_adapt_vqe as run_adapt_vqe
+    from chemgadget.vqe.growth.runner import grow_ansatz as grow_ansatz
     from chemgadget.vqe.measurement.estimate import Estimate as Estimate
     from chemgadget.vqe.measurement.sampling import estimate_energy as estimate_energy
     from chemgadget.vqe.result import Growth as Growth
@@ -71,6 +72,7 @@ else:
         "estimate_energy": "vqe.measurement.sampling",
         "load_result": "vqe.result",
         "run_adapt_vqe": "vqe.growth.adapt",
+        "grow_ansatz": "vqe.growth.runner",
         "run_vqe": "vqe.runner",
         "scan": "vqe.scan.runner",
         "run_benchmark": "benchmark.runner",

@@ -19,6 +19,7 @@ Processor = Literal["willow_pink", "weber", "rainbow"]
 Optimiser = Literal["l-bfgs-b", "bfgs", "cg", "slsqp", "cobyla", "spsa"]
 Simulator = Literal["cirq", "qsim"]
 Measurement = Literal["qubit-wise", "commuting"]
+Property = Literal["spin_squared", "dipole", "natural_occupations", "rdm1", "rdm2"]
 
 Suite = Literal["paper", "general"]
 

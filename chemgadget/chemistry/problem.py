@@ -1,13 +1,20 @@
 """The electronic problem: electrons in a set of real orbitals, and the integrals between them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.molecular_orbitals import MolecularOrbitals
 from chemgadget.errors import InputError, described
+
+if TYPE_CHECKING:
+    from pyscf import gto
+
+    from chemgadget.chemistry.correlation.fci import Eigenstate
 
 # The two-electron integrals of this many orbitals fill 0.8 GB.
 MAX_ORBITALS = 100
@@ -18,14 +25,26 @@ class ElectronicProblem:
     """An active space, as `load_molecule` returns it.
 
     `electrons` is (alpha, beta), with no fewer alpha than beta. They fill the first orbitals to
-    make the reference determinant, whose energy is `hf_energy`. `irreps` numbers each orbital's
-    representation of an abelian point group, so that a product of two is their XOR.
+    make the reference determinant, whose energy is `hf_energy` unless the orbitals have been
+    optimised since. `irreps` numbers each orbital's representation of an abelian point group, so
+    that a product of two is their XOR.
     """
 
     electrons: tuple[int, int]
     irreps: tuple[int, ...]
     hf_energy: float
     _compute_integrals: Callable[[], Integrals]
+    _in_basis: MolecularOrbitals | None = None
+
+    @property
+    def molecule(self) -> "gto.Mole | None":
+        """A copy of PySCF's molecule, or None if the source was only integrals."""
+        return self._in_basis.molecule.copy() if self._in_basis else None
+
+    @property
+    def coefficients(self) -> np.ndarray | None:
+        """A column on the molecule's basis for each frozen orbital, and then each active one."""
+        return np.hstack([self._in_basis.frozen, self._in_basis.active]) if self._in_basis else None
 
     @property
     def orbitals(self) -> int:
@@ -48,7 +67,7 @@ class ElectronicProblem:
 
     def exact_energy(self) -> float:
         """The lowest energy with these orbitals, this charge and this total spin, by full CI."""
-        return self._exact_energy
+        return self._ground_state.energy
 
     def __repr__(self) -> str:
         return (
@@ -68,10 +87,37 @@ class ElectronicProblem:
         return integrals
 
     @cached_property
-    def _exact_energy(self) -> float:
-        from chemgadget.chemistry.correlation.fci import full_ci_energy
+    def _ground_state(self) -> "Eigenstate":
+        return self._lowest_states(1)[0]
 
-        return full_ci_energy(self.integrals, self.electrons, self.irreps)
+    def _lowest_states(self, count: int) -> "list[Eigenstate]":
+        from chemgadget.chemistry.correlation.fci import lowest_states
+
+        return lowest_states(self.integrals, self.electrons, self.irreps, count)
+
+    def _rotated(self, rotation: np.ndarray, irreps: tuple[int, ...]) -> "ElectronicProblem":
+        """The same problem over other orbitals, each a column of coefficients on these."""
+        return replace(
+            self._with_integrals(self.integrals.rotated(rotation)),
+            irreps=irreps,
+            _in_basis=self._in_basis and self._in_basis.rotated(rotation),
+        )
+
+    def _restricted(self, frozen: list[int], active: list[int]) -> "ElectronicProblem":
+        """The problem over the `active` orbitals, while the `frozen` ones stay full."""
+        electrons = self.electrons[0] - len(frozen), self.electrons[1] - len(frozen)
+        irreps = tuple(self.irreps[orbital] for orbital in active)
+        compute = partial(_restricted_integrals, self, frozen, active)
+        return ElectronicProblem(electrons, irreps, self.hf_energy, compute)
+
+    def _with_integrals(self, integrals: Integrals) -> "ElectronicProblem":
+        return replace(self, _compute_integrals=partial(Integrals, *integrals))
+
+
+def _restricted_integrals(
+    whole: ElectronicProblem, frozen: list[int], active: list[int]
+) -> Integrals:
+    return whole.integrals.restricted(frozen, active)
 
 
 def require_problem(problem: object) -> None:

@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from chemgadget.choices import british
-from chemgadget.cli import ansatz, benchmark, evolve, optimise, scan, verify, vqe
+from chemgadget.cli import ansatz, benchmark, evolve, grow, optimise, scan, verify, vqe
 from chemgadget.errors import InputError, VerificationError
 from chemgadget.version import __version__
 
-COMMANDS = (ansatz, evolve, optimise, verify, vqe, scan, benchmark)
+COMMANDS = (grow, ansatz, evolve, optimise, verify, vqe, scan, benchmark)
 
 BAD_INPUT = 2
 INTERNAL_FAULT = 3

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 SECONDS_BETWEEN_LINES = 10
 
 _LABELS = {
+    "ccsd_t_energy": "CCSD(T) energy",
     "hf_energy": "Hartree-Fock energy",
     "two_qubit_gates": "Two-qubit gates",
     "two_qubit_depth": "Two-qubit depth",

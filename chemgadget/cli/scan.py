@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from chemgadget.choices import Effort
 from chemgadget.cli.display import showing_progress
+from chemgadget.cli.grow import GrowthOptions
 from chemgadget.cli.molecule_options import AnsatzOptions, MoleculeOptions, _numbers
 from chemgadget.cli.options import AsJson, with_groups
-from chemgadget.cli.vqe import MinimiserOptions, Plot, millihartree, require_outputs
+from chemgadget.cli.results import Plot, millihartree, require_outputs
+from chemgadget.cli.vqe import MinimiserOptions
 from chemgadget.cli.worker_options import WorkerOptions
 from chemgadget.errors import InputError
 from chemgadget.files import parse_number
@@ -18,7 +21,7 @@ from chemgadget.files import parse_number
 if TYPE_CHECKING:
     from chemgadget.vqe.scan.curve import Curve
 
-MOLECULE_HELP = 'A bundled name, an XYZ file, or a template such as "H 0 0 0; H 0 0 {r}".'
+MOLECULE_HELP = 'A bundled name, a file of atoms, or a template such as "H 0 0 0; H 0 0 {r}".'
 DISTANCES_HELP = "In angstrom: a list such as 0.7,1,1.5, or FIRST:LAST:POINTS."
 
 
@@ -29,7 +32,14 @@ def command(
     chemistry: MoleculeOptions,
     recipe: AnsatzOptions,
     minimiser: MinimiserOptions,
+    growth: GrowthOptions,
     parallel: WorkerOptions,
+    grow: Annotated[
+        bool, typer.Option("--grow", help="Grow an ansatz at each point.", rich_help_panel="Growth")
+    ] = False,
+    effort: Annotated[
+        Effort, typer.Option(help="fast, default or best.", rich_help_panel="Growth")
+    ] = "default",
     bond: Annotated[
         str | None, typer.Option(metavar="I,J", help="Move atom J away from atom I; from 0.")
     ] = None,
@@ -42,7 +52,8 @@ def command(
     """Find a dissociation curve: the Hartree-Fock, VQE and exact energies at each distance."""
     require_outputs(plot, checkpoint)
     lengths, atoms = _distances(distances), _numbers("--bond", bond, "0,1")
-    options = chemistry.keywords | recipe.keywords | minimiser.keywords
+    options = chemistry.keywords | recipe.keywords | minimiser.keywords | growth.keywords
+    options |= {"grow": grow, "effort": effort}
     with showing_progress(), parallel.executor() as executor:
         from chemgadget.vqe.scan.runner import scan
 
@@ -75,11 +86,16 @@ def _distances(text: str) -> list[float]:
 
 
 def _table(curve: "Curve") -> str:
-    rows = [("Distance (Å)", "Hartree-Fock", "VQE", "Exact", "Above (mHa)", "Converged")]
+    rows: list[tuple[str, ...]] = [
+        ("Distance (Å)", "Hartree-Fock", "VQE", "Exact", "Above (mHa)", "Converged")
+    ]
     for point in curve.points:
         energy, exact = point.energy, point.exact_energy
         known = ["-" if e is None else f"{e:.6f}" for e in (point.hf_energy, energy, exact)]
         above = "-" if energy is None or exact is None else millihartree(energy - exact)
         verdict = "failed" if point.error else "yes" if point.converged else "no"
         rows.append((f"{point.distance:g}", known[0], known[1], known[2], above, verdict))
+    if any(point.two_qubit_gates is not None for point in curve.points):
+        gates = ["Gates", *(point.two_qubit_gates for point in curve.points)]
+        rows = [(*row, "-" if n is None else str(n)) for row, n in zip(rows, gates, strict=True)]
     return "\n".join("  ".join(f"{cell:>12}" for cell in row) for row in rows)

@@ -1,13 +1,12 @@
 """`chemgadget vqe`."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from chemgadget.choices import Measurement, Optimiser, Simulator, words_of
-from chemgadget.cli.display import circuit_summary, show, showing_progress
+from chemgadget.cli.display import showing_progress
 from chemgadget.cli.molecule_options import (
     AnsatzOptions,
     HamiltonianOutput,
@@ -15,13 +14,8 @@ from chemgadget.cli.molecule_options import (
     MoleculeOptions,
 )
 from chemgadget.cli.options import AsJson, SynthesisOptions, with_groups
+from chemgadget.cli.results import Outputs, Plot, Save, show_result, summary_of
 from chemgadget.errors import InputError, require_choice
-from chemgadget.files import require_writable
-
-if TYPE_CHECKING:
-    from chemgadget.vqe.result import VqeResult
-
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw as .png, .svg or .pdf.")]
 
 
 def _option(help: str, *flags: str, panel: str = "VQE") -> Any:
@@ -101,92 +95,20 @@ def command(
     growing: AdaptOptions,
     hamiltonian: HamiltonianOutput,
     synthesis: SynthesisOptions,
-    save: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the result as .json, for load_result.")
-    ] = None,
+    save: Save = None,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a molecule's energy by VQE, and the circuit that gives it."""
-    if save is not None and save.suffix.lower() != ".json":
-        raise InputError(f"cannot write {save}: end a result's name in .json; -o saves the circuit")
-    require_outputs(plot, save, synthesis.output, hamiltonian.hamiltonian)
+    outputs = Outputs(save, plot, synthesis.output, hamiltonian.hamiltonian)
     with showing_progress():
         from chemgadget.vqe.growth.adapt import run_adapt_vqe
         from chemgadget.vqe.runner import run_vqe
 
         ansatz = recipe.build(chemistry.load(molecule))
-        terms = hamiltonian.terms(ansatz, synthesis.output)
+        hamiltonian.terms(ansatz, synthesis.output)  # If it is too large, refuse now.
         options = minimiser.keywords | measuring.keywords | growing.keywords | synthesis.keywords
         result = run_adapt_vqe(ansatz, **options) if growing.adapt else run_vqe(ansatz, **options)
-        result._count_gates()
-        if save is not None:
-            result.save(save)
-        if synthesis.output is not None:
-            result.compiled.save(synthesis.output, result.values)
-        hamiltonian.save(terms)
-        if plot is not None:
-            result.plot(plot)
-    _show(result, as_json)
-
-
-def require_outputs(plot: Path | None, *others: Path | None) -> None:
-    """Refuse files that cannot be written, or that would overwrite each other."""
-    paths = [path for path in (plot, *others) if path is not None]
-    for path in paths:
-        require_writable(path)
-        if sum(path.resolve() == other.resolve() for other in paths) > 1:
-            raise InputError(f"{path} is named for two outputs: give each its own file")
-    if plot is not None:
-        from chemgadget.vqe.plots import require_plot
-
-        require_plot(plot)
-
-
-def _show(result: "VqeResult", as_json: bool) -> None:
-    exact = result.exact_energy
-    summary: dict[str, Any] = {
-        "energy": result.energy,
-        "hf_energy": result.hf_energy,
-        "exact_energy": exact,
-        "above_exact": None if exact is None else result.energy - exact,
-        "circuit_energy": result.circuit_energy,
-    }
-    summary |= _sampling_summary(result)
-    summary |= {"converged": result.converged, "iterations": len(result.history) - 1}
-    summary |= {"gadgets": len(result.ansatz.gadgets), **circuit_summary(result.compiled)}
-    if as_json:
-        growth = [step._asdict() for step in result.growth]
-        summary |= {"values": result.values, "growth": growth, "notes": result.notes}
-    else:
-        _show_growth(result)
-        for name, value in summary.items():
-            if name.endswith(("above_exact", "standard_error")) and value is not None:
-                summary[name] = millihartree(value) + " mHa"
-    show(summary, as_json)
-    for note in result.notes:
-        typer.echo(f"warning: {note}", err=True)
-
-
-def _sampling_summary(result: "VqeResult") -> dict[str, Any]:
-    """The figures from shots that apply."""
-    if result.shots is None:
-        return {}
-    names = (
-        *("sampled_energy", "standard_error", "corrected_energy", "corrected_standard_error"),
-        *("mitigated_energy", "mitigated_standard_error", "measurement_gates", "shots"),
-    )
-    figures = {name: value for name in names if (value := getattr(result, name)) is not None}
-    return figures | {"shots_for_a_millihartree": result.shots_for(1e-3)}
-
-
-def millihartree(energy: float) -> str:
-    return f"{1000 * energy:z.3f}"
-
-
-def _show_growth(result: "VqeResult") -> None:
-    if result.growth:
-        typer.echo(f"{'Two-qubit gates':>15}  {'Energy (Ha)':>14}  Added")
-        for step in result.growth:
-            typer.echo(f"{step.two_qubit_gates:>15}  {step.energy:>14.6f}  {step.parameter}")
-        typer.echo()
+        outputs.write(result)
+        summary = summary_of(result)
+    show_result(result, summary, as_json)

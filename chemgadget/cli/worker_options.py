@@ -34,7 +34,7 @@ class WorkerOptions:
             with _dask_client(self.scheduler) as client:
                 yield client.get_executor(pure=False)
         elif self.workers > 1:
-            from chemgadget.vqe.worker_pool import WorkerPool
+            from chemgadget.vqe.workers.pool import WorkerPool
 
             with WorkerPool(self.workers) as pool:
                 yield pool

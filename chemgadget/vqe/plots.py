@@ -1,11 +1,13 @@
-"""Plots of a VQE's convergence and of a dissociation curve. No window or global state is used."""
+"""Plots of convergence, a growth, a spectrum and a curve. No window or global state is used."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from pyscf.data.nist import HARTREE2EV
 
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, as_path, replacing, require_writable
@@ -47,6 +49,47 @@ def plot_convergence(
     _save(figure, path)
 
 
+def plot_growth(
+    path: FilePath,
+    gates: Sequence[int],
+    energies: Sequence[float],
+    judge: tuple[str, Any],
+    uccsd: tuple[int, float] | None,
+    converged: bool,
+) -> None:
+    """Error against gates. `judge` names the energy that errors are taken from, and gives it."""
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    axes, (name, zero) = figure.subplots(), judge
+    _draw_errors(axes, np.array(gates), np.array(energies) - zero, label="Parts of the ansatz")
+    marks = {f"Grown, {gates[-1]} gates": (gates[-1], energies[-1], "C0*")}
+    marks |= {f"UCCSD, {uccsd[0]} gates": (*uccsd, "C1s")} if uccsd else {}
+    for label, (count, energy, style) in marks.items():
+        axes.plot(count, max(abs(energy - zero), _LEAST_ERROR), style, ms=10, label=label)
+    axes.set(xlabel="Two-qubit gates", ylabel=f"Distance from {name} (Ha)")
+    axes.set_title("" if converged else "Not converged")
+    _save(figure, path)
+
+
+def plot_spectrum(
+    path: FilePath, states: Sequence[Sequence[float | None]], gates: Sequence[int | None]
+) -> None:
+    """Each state is its energy, its exact energy and its oscillator strength, the lowest first."""
+    energies, exact, strengths = np.nan_to_num(np.array(states, float)).T
+    gaps, exact_gaps = ((each[1:] - each[0]) * HARTREE2EV for each in (energies, exact))
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    axes.plot(gaps, strengths[1:], "o", label="Circuits, with their two-qubit gates")
+    axes.vlines(gaps, 0, strengths[1:])
+    axes.plot(exact_gaps, np.zeros(len(gaps)), "k|", ms=14, label="Full CI")
+    for level in np.unique(exact_gaps.round(3)):
+        members = np.flatnonzero(exact_gaps.round(3) == level) + 1
+        text, top = ", ".join(str(gates[k]) for k in members.tolist()), strengths[members].max()
+        axes.annotate(text, (level, top), (0, 9), textcoords="offset points", ha="center")
+    axes.set(xlabel="Excitation energy (eV)", ylabel="Oscillator strength")
+    axes.margins(0.1, 0.2)
+    _save(figure, path)
+
+
 def plot_curve(path: FilePath, rows: Sequence[Sequence[float | None]], doubtful: list[int]) -> None:
     """Each row is a distance and its three energies. Those at `doubtful` did not converge."""
     # A missing figure becomes NaN, and so a gap in its line.
@@ -73,8 +116,8 @@ def _panels(has_errors: bool) -> tuple[Figure, Axes, Axes | None]:
     return figure, figure.axes[0], figure.axes[1] if has_errors else None
 
 
-def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray) -> None:
-    axes.semilogy(places, np.maximum(np.abs(errors), _LEAST_ERROR), ".-")
+def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray, label: str = "") -> None:
+    axes.semilogy(places, np.maximum(np.abs(errors), _LEAST_ERROR), ".-", label=label)
     axes.axhline(CHEMICAL_ACCURACY, color="grey", linestyle=":", label="1 kcal/mol")
     axes.set_ylabel("Distance from exact (Ha)")
 

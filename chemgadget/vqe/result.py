@@ -1,43 +1,35 @@
 """The result of a VQE, and its file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from chemgadget.arguments import finite_number, whole_number
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.choices import Property
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.files import FilePath
 from chemgadget.gadgets.angles import ordered_values
 from chemgadget.pipeline import optimise
-from chemgadget.vqe.ansatz_record import ansatz_from_record, ansatz_record
+from chemgadget.vqe.baseline import uccsd_baseline
 from chemgadget.vqe.measurement.estimate import shots_for
-from chemgadget.vqe.versioned_json import JsonFormat, typed
+from chemgadget.vqe.properties.densities import Wavefunction
+from chemgadget.vqe.properties.operators import dipole_integrals, property_terms
+from chemgadget.vqe.records.ansatz import ansatz_from_record, ansatz_record
+from chemgadget.vqe.records.figures import figures_from_record, figures_record
+from chemgadget.vqe.records.versioned_json import JsonFormat, typed
 
-_FORMAT = JsonFormat("chemgadget-vqe", version=1, contents="a VQE result")
+if TYPE_CHECKING:
+    from openfermion import QubitOperator
 
-_OPTIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
-    "exact_energy": finite_number,
-    "circuit_energy": finite_number,
-    "sampled_energy": finite_number,
-    "standard_error": finite_number,
-    "shots": whole_number,
-    "two_qubit_gates": whole_number,
-    "two_qubit_depth": whole_number,
-}
-
-# These are written only where they apply.
-_OCCASIONAL_FIGURES: dict[str, Callable[[str, object], Any]] = {
-    "corrected_energy": finite_number,
-    "corrected_standard_error": finite_number,
-    "mitigated_energy": finite_number,
-    "mitigated_standard_error": finite_number,
-    "measurement_gates": whole_number,
-}
+_FORMAT = JsonFormat("chemgadget-vqe", version=2, contents="a VQE result")
 
 
 class Growth(NamedTuple):
-    """One step of ADAPT-VQE: the parameter that it added, and where that led."""
+    """One step of a growth: the parameter that it added last, and where that led."""
 
     parameter: str
     energy: float
@@ -46,15 +38,16 @@ class Growth(NamedTuple):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class VqeResult:
-    """What `run_vqe`, `run_adapt_vqe` and `load_result` return. A figure not computed is None.
+    """What a VQE, a growth or `load_result` returns. A figure that was not computed is None.
 
     Attributes:
-        ansatz: The one that was optimised, or that ADAPT-VQE grew.
+        ansatz: The one that was optimised, or grown.
         values: The parameters at the end, by name.
         energy: The energy at `values`, free of noise.
         converged: Whether the optimiser met its tolerance. If not, `notes` says why.
         history: The energy at the start and after each iteration.
         exact_energy: Full CI with the same orbitals, charge and spin.
+        ccsd_t_energy: What a growth was judged against, where there was no exact energy.
         circuit_energy: The energy of the compiled circuit on the simulator.
         sampled_energy: The estimate from `shots` shots, with its `standard_error`.
         corrected_energy: On a device, the same after readout correction and post-selection, with
@@ -63,7 +56,11 @@ class VqeResult:
             `mitigated_standard_error`.
         measurement_gates: For commuting groups, the most two-qubit gates that measuring one adds.
         two_qubit_gates: Of the circuit that was run, as is `two_qubit_depth`.
-        growth: The steps of ADAPT-VQE, each with `parameter`, `energy` and `two_qubit_gates`.
+        growth: The steps of a growth, each with `parameter`, `energy` and `two_qubit_gates`.
+        orbital_rotation: From `grow_ansatz`: each of the ansatz's orbitals, as a column of
+            coefficients on those of the problem that was given.
+        states: If several were grown, a result for each, the lowest first.
+        oscillator_strength: Of the transition from the lowest of those states to this one.
         notes: What did not converge, and which figures were skipped and why.
     """
 
@@ -73,6 +70,7 @@ class VqeResult:
     converged: bool
     history: tuple[float, ...]
     exact_energy: float | None = None
+    ccsd_t_energy: float | None = None
     circuit_energy: float | None = None
     sampled_energy: float | None = None
     standard_error: float | None = None
@@ -85,6 +83,9 @@ class VqeResult:
     two_qubit_gates: int | None = None
     two_qubit_depth: int | None = None
     growth: tuple[Growth, ...] = ()
+    orbital_rotation: np.ndarray | None = None
+    states: "tuple[VqeResult, ...]" = ()
+    oscillator_strength: float | None = None
     notes: tuple[str, ...] = ()
     _synthesis: Mapping[str, Any] = field(default_factory=dict)
     _compiled: CompiledCircuit | None = None
@@ -100,31 +101,89 @@ class VqeResult:
             self._compiled = optimise(self.ansatz, **self._synthesis)
         return self._compiled
 
+    @property
+    def rdm1(self) -> np.ndarray:
+        """The one-particle density matrix over the orbitals of `ansatz.problem`, as in PySCF."""
+        return self._wavefunction.rdm1.copy()
+
+    @cached_property
+    def rdm2(self) -> np.ndarray:
+        """[p, q, r, s] is <p+ r+ s q>, summed over spins, as in PySCF."""
+        return self._wavefunction.rdm2()
+
+    @property
+    def natural_occupations(self) -> np.ndarray:
+        """The eigenvalues of `rdm1`, the largest first."""
+        return self._wavefunction.natural_orbitals[0].copy()
+
+    @property
+    def spin_squared(self) -> float:
+        """The expectation of S^2: 0 for a singlet, 0.75 for a doublet, 2 for a triplet."""
+        return self._wavefunction.spin_squared
+
+    @property
+    def dipole(self) -> np.ndarray | None:
+        """Three components in debye, in the input's axes. None if the problem has no atoms."""
+        if self.ansatz.problem._in_basis is None:
+            return None
+        constants, integrals = dipole_integrals(self.ansatz.problem)
+        return constants + np.tensordot(integrals, self.rdm1)
+
+    def operator(self, name: Property, *index: int) -> "QubitOperator":
+        """One entry of a property as an operator on the ansatz's qubits, such as ("dipole", 2)."""
+        return property_terms(self._wavefunction, name, index).qubit_operator()
+
     def shots_for(self, precision: float) -> int:
         """The `shots` that would give this standard error, in hartree, as for an `Estimate`."""
         return shots_for(precision, self.shots, self.standard_error, self.mitigated_standard_error)
 
     def save(self, path: FilePath) -> None:
         """Write JSON that `load_result` reads, with the integrals and every excitation."""
-        names = ("energy", "converged", *_OPTIONAL_FIGURES, "notes", "values", "history")
-        record = {name: getattr(self, name) for name in names}
-        occasional = {name: getattr(self, name) for name in _OCCASIONAL_FIGURES}
-        record |= {name: value for name, value in occasional.items() if value is not None}
-        record["growth"] = [step._asdict() for step in self.growth]
-        record["synthesis"] = self._recorded_synthesis()
-        _FORMAT.write(path, record | {"ansatz": ansatz_record(self.ansatz)})
+        _FORMAT.write(path, self._record())
 
     def plot(self, path: FilePath) -> None:
-        """Draw the energy by iteration, or ADAPT-VQE's by gate count, as .png, .svg or .pdf."""
-        from chemgadget.vqe.plots import plot_convergence
+        """Draw the energy by iteration, a growth's by gates, or a spectrum: .png, .svg or .pdf."""
+        from chemgadget.vqe import plots
 
-        gates = [0, *(step.two_qubit_gates for step in self.growth)] if self.growth else None
-        known = self.hf_energy, self.exact_energy
-        plot_convergence(path, self.history, gates, *known, converged=self.converged)
+        plots.require_plot(path)
+        if self.states:
+            lines = [(s.energy, s.exact_energy, s.oscillator_strength) for s in self.states]
+            return plots.plot_spectrum(path, lines, [s.two_qubit_gates for s in self.states])
+        gates = [0, *(step.two_qubit_gates for step in self.growth)]
+        if self.orbital_rotation is None:
+            known = self.hf_energy, self.exact_energy
+            return plots.plot_convergence(
+                path, self.history, gates if self.growth else None, *known, self.converged
+            )
+        uccsd = uccsd_baseline(self.ansatz.encoding, self.orbital_rotation, self._synthesis)
+        judge = (
+            ("full CI", self.exact_energy)
+            if self.ccsd_t_energy is None
+            else ("CCSD(T)", self.ccsd_t_energy)
+        )
+        gates = gates if self.growth else [self.compiled.two_qubit_gates]
+        return plots.plot_growth(path, gates, self.history, judge, uccsd, self.converged)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "not converged"
         return f"<VqeResult: {self.energy:.6f} Ha, {len(self.values)} parameters, {verdict}>"
+
+    @cached_property
+    def _wavefunction(self) -> Wavefunction:
+        return Wavefunction.of(self.ansatz, self.values)
+
+    def _record(self) -> dict[str, Any]:
+        return {
+            "energy": self.energy,
+            "converged": self.converged,
+            **figures_record(self),
+            **{name: getattr(self, name) for name in ("notes", "values", "history")},
+            "growth": [step._asdict() for step in self.growth],
+            "synthesis": self._recorded_synthesis(),
+            "ansatz": ansatz_record(self.ansatz),
+            "orbital_rotation": self.orbital_rotation,
+            "states": [state._record() for state in self.states],
+        }
 
     def _recorded_synthesis(self) -> dict[str, Any]:
         """The options as JSON can hold them, which for a device means by its name only."""
@@ -159,23 +218,35 @@ def load_result(path: FilePath) -> VqeResult:
     <VqeResult: -1.137270 Ha, 1 parameters, converged>
     """
     with _FORMAT.reading(path) as record:
-        ansatz = ansatz_from_record(record["ansatz"])
-        values = ordered_values(ansatz.parameters, typed(record["values"], dict)).tolist()
-        figures = {
-            name: None if record.get(name) is None else read(name, record[name])
-            for name, read in (_OPTIONAL_FIGURES | _OCCASIONAL_FIGURES).items()
-        }
-        return VqeResult(
-            ansatz=ansatz,
-            values=dict(zip(ansatz.parameters, values, strict=True)),
-            energy=finite_number("energy", record["energy"]),
-            converged=typed(record["converged"], bool),
-            history=tuple(finite_number("history", energy) for energy in record["history"]),
-            growth=tuple(map(_growth, record["growth"])),
-            notes=tuple(typed(note, str) for note in typed(record["notes"], list)),
-            _synthesis=typed(record["synthesis"], dict),
-            **figures,
-        )
+        return _result(_from_version_1(record) if record["version"] == 1 else record)
+
+
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    """It knew no molecule, and only the Hartree-Fock reference, its orbitals and one state."""
+    ansatz = typed(record["ansatz"], dict) | {"determinant": None, "molecule": None}
+    return record | {"ansatz": ansatz, "orbital_rotation": None, "states": []}
+
+
+def _result(record: Mapping[str, Any]) -> VqeResult:
+    ansatz = ansatz_from_record(record["ansatz"])
+    values = ordered_values(ansatz.parameters, typed(record["values"], dict)).tolist()
+    rotation = record["orbital_rotation"]
+    if rotation is not None:
+        entries = [finite_number("orbital_rotation", entry) for row in rotation for entry in row]
+        rotation = np.reshape(entries, (ansatz.problem.orbitals,) * 2)
+    return VqeResult(
+        ansatz=ansatz,
+        values=dict(zip(ansatz.parameters, values, strict=True)),
+        energy=finite_number("energy", record["energy"]),
+        converged=typed(record["converged"], bool),
+        history=tuple(finite_number("history", energy) for energy in record["history"]),
+        growth=tuple(map(_growth, record["growth"])),
+        orbital_rotation=rotation,
+        states=tuple(_result(typed(each, dict) | {"states": []}) for each in record["states"]),
+        notes=tuple(typed(note, str) for note in typed(record["notes"], list)),
+        _synthesis=typed(record["synthesis"], dict),
+        **figures_from_record(record),
+    )
 
 
 def _growth(record: Mapping[str, Any]) -> Growth:

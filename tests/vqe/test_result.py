@@ -39,7 +39,8 @@ def test_a_file_of_version_1_still_gives_its_energies(tmp_path):
     assert result.compiled.parameters == tuple(result.values)
     result.save(tmp_path / "again.json")
     before, after = (json.loads(path.read_text()) for path in (VERSION_1, tmp_path / "again.json"))
-    assert after | {"chemgadget": before["chemgadget"]} == before
+    assert after["ansatz"].items() >= before.pop("ansatz").items()
+    assert after.items() >= (before | {"version": 2, "chemgadget": after["chemgadget"]}).items()
 
 
 @pytest.mark.parametrize(

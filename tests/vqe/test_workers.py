@@ -10,8 +10,8 @@ from multiprocessing import get_context
 
 import pytest
 
-from chemgadget.vqe.worker_pool import ATTEMPTS, WorkerPool
 from chemgadget.vqe.workers import run_jobs
+from chemgadget.vqe.workers.pool import ATTEMPTS, WorkerPool
 
 DIE = "__import__('os')._exit(1)"
 

@@ -100,9 +100,10 @@ def excitation_gadgets(
     columns = np.array([column[excitation.parameter] for excitation in excitations])
     factors = np.array([excitation.factor for excitation in excitations])
 
-    # Equal strings add up within one excitation (tapering makes them) and across its repeats.
-    moves = [excitation.normal_form()[0] for excitation in excitations]
-    runs = np.cumsum([k > 0 and move != moves[k - 1] for k, move in enumerate(moves)])
+    # Equal strings add up within one excitation (tapering makes them), and across neighbours on
+    # the same spin orbitals, whose strings all commute.
+    modes = [{*excitation.sources, *excitation.targets} for excitation in excitations]
+    runs = np.cumsum([k > 0 and own != modes[k - 1] for k, own in enumerate(modes)])
     keys = runs[owners] * len(strings) + strings.identifiers()
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
     entries = (weights * factors[owners], (groups, columns[owners]))

@@ -1,78 +1,132 @@
-"""Full configuration interaction, by PySCF."""
+"""Full configuration interaction, by PySCF, one irrep at a time."""
 
 from collections.abc import Sequence
 from functools import reduce
-from math import comb, prod
+from math import comb
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscf import fci
+from scipy import sparse
 
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.errors import InputError
 from chemgadget.progress import report
 
-MAX_DETERMINANTS = 2_000_000
-MAX_CI_ORBITALS = 63  # PySCF holds a determinant in one integer.
+IRREPS = 8  # Of D2h, the largest abelian point group.
+
+MAX_ORBITALS = 63  # A string of occupied orbitals is one signed integer.
+MAX_STRINGS = 100_000
+MAX_DETERMINANTS = 4_000_000  # In one irrep.
 
 # Hartree per unit of S^2: the least that lifts the states of higher spin converges fastest.
-SPIN_PENALTIES = (0.1, 1.0, 10.0)
+SPIN_PENALTIES = (0.0, 0.1, 1.0, 10.0)
+
+# Energies closer than this, in hartree, are one level.
+DEGENERATE = 1e-8
+
+# An irrep of more determinants is first solved roughly, and left if it lies clearly too high.
+_LARGE = 50_000
+_ROUGH_TOLERANCE, _CLEARLY_HIGHER = 1e-3, 0.05
 
 
-def full_ci_energy(
-    integrals: Integrals, electrons: tuple[int, int], irreps: Sequence[int]
-) -> float:
-    """The lowest energy with total spin (alpha - beta) / 2, in any irrep."""
-    determinants = prod(comb(len(irreps), filled) for filled in electrons)
-    if determinants > MAX_DETERMINANTS or len(irreps) > MAX_CI_ORBITALS:
+class Eigenstate(NamedTuple):
+    """`vector` is PySCF's, with a row for each alpha string and a column for each beta string."""
+
+    energy: float
+    irrep: int
+    vector: sparse.csr_array
+
+
+def lowest_states(
+    integrals: Integrals, electrons: tuple[int, int], irreps: Sequence[int], count: int
+) -> list[Eigenstate]:
+    """The lowest states with total spin (alpha - beta) / 2, in any irrep.
+
+    Of those that are level, the ones in the reference determinant's irrep come first.
+    """
+    if reason := obstacle(electrons, irreps):
+        raise InputError(f"{reason} for an exact energy: use a smaller active space")
+    labels, (alpha, beta) = np.array(irreps) % IRREPS, electrons
+    sizes = determinant_counts(electrons, irreps)
+    available = sizes - determinant_counts((alpha + 1, beta - 1), irreps)
+    if count > available.sum():
         raise InputError(
-            f"{determinants:,} determinants in {len(irreps)} orbitals is past the limit for an "
-            f"exact energy, {MAX_DETERMINANTS:,} in {MAX_CI_ORBITALS}: use a smaller active space"
+            f"these orbitals hold only {available.sum()} states of this spin: ask for fewer"
         )
-    # An iterative solver never leaves the irrep it starts in, so each is searched.
-    labels = np.array(irreps) % 8
-    sectors = _sectors(labels, electrons)
-    lowest = np.inf
-    for done, sector in enumerate(sectors):
-        report("Solving full CI", done / len(sectors))
-        lowest = _lowered(lowest, integrals, electrons, labels, sector)
-    return float(lowest + integrals.constant)
-
-
-def _sectors(labels: np.ndarray, electrons: tuple[int, int]) -> list[int]:
-    """The irreps that have a state of the wanted spin, the reference's first."""
-
-    def determinants(alpha: int, beta: int) -> np.ndarray:
-        counts = np.zeros(8, int)
-        if beta >= 0 and alpha <= len(labels):
-            first, second = (string_counts(filled) for filled in (alpha, beta))
-            np.add.at(counts, np.arange(8)[:, None] ^ np.arange(8), np.outer(first, second))
-        return counts
-
-    def string_counts(filled: int) -> np.ndarray:
-        occupied = fci.cistring.gen_occslst(range(len(labels)), filled)
-        return np.bincount(np.bitwise_xor.reduce(labels[occupied], axis=1), minlength=8)
-
-    alpha, beta = electrons
-    states = determinants(alpha, beta) - determinants(alpha + 1, beta - 1)
+    # An iterative solver never leaves the irrep that it starts in, so each is searched.
     reference = reduce(np.bitwise_xor, labels[beta:alpha], 0)
-    return sorted(np.flatnonzero(states).tolist(), key=lambda sector: sector != reference)
+    order = sorted(np.flatnonzero(available).tolist(), key=lambda irrep: irrep != reference)
+    states: list[Eigenstate] = []
+    for done, irrep in enumerate(order):
+        report("Solving full CI", done / len(order))
+        ceiling = states[-1].energy - DEGENERATE if len(states) == count else np.inf
+        block = _Block(integrals, electrons, labels, irrep, int(sizes[irrep]))
+        for state in block.states_below(ceiling, min(count, available[irrep])):
+            states.insert(sum(old.energy < state.energy + DEGENERATE for old in states), state)
+        del states[count:]
+    return states
 
 
-def _lowered(
-    lowest: float, integrals: Integrals, electrons: tuple[int, int], labels: np.ndarray, sector: int
-) -> float:
-    """The lesser of `lowest` and this irrep's lowest energy with the wanted spin."""
-    spin = (electrons[0] - electrons[1]) / 2
-    for penalty in (0.0, *SPIN_PENALTIES):
+def obstacle(electrons: tuple[int, int], irreps: Sequence[int]) -> str | None:
+    """Why a state of these electrons is too large to hold, if it is."""
+    if len(irreps) > MAX_ORBITALS:
+        return f"{len(irreps)} orbitals is past the limit of {MAX_ORBITALS}"
+    if (strings := max(comb(len(irreps), filled) for filled in electrons)) > MAX_STRINGS:
+        return f"{strings:,} arrangements of one spin is past the limit of {MAX_STRINGS:,}"
+    if (size := determinant_counts(electrons, irreps).max()) > MAX_DETERMINANTS:
+        return f"{size:,} determinants is past the limit of {MAX_DETERMINANTS:,}"
+    return None
+
+
+def determinant_counts(electrons: tuple[int, int], irreps: Sequence[int]) -> np.ndarray:
+    """How many determinants each irrep has."""
+    every = np.arange(IRREPS)
+    if min(electrons) < 0:
+        return np.zeros(IRREPS, int)
+    strings = np.zeros((max(electrons) + 1, IRREPS), int)  # By electrons and by irrep.
+    strings[0, 0] = 1
+    for irrep in irreps:
+        strings[1:] += strings[:-1, every ^ irrep % IRREPS]
+    return strings[electrons[0]][every[:, None] ^ every] @ strings[electrons[1]]
+
+
+class _Block(NamedTuple):
+    """The Hamiltonian on the `size` determinants of one irrep."""
+
+    integrals: Integrals
+    electrons: tuple[int, int]
+    labels: np.ndarray
+    irrep: int
+    size: int
+
+    def states_below(self, ceiling: float, count: int) -> list[Eigenstate]:
+        """Up to `count` of the lowest states with the wanted spin."""
+        if self.size > _LARGE and ceiling < np.inf:
+            energies, _ = self._solved(self._solver().set(conv_tol=_ROUGH_TOLERANCE), 1)
+            if energies[0] > ceiling + _CLEARLY_HIGHER:
+                return []
+        spin = (self.electrons[0] - self.electrons[1]) / 2
+        for penalty in SPIN_PENALTIES:
+            solver = self._solver()
+            if penalty:
+                solver = fci.addons.fix_spin(solver, penalty, ss=spin * (spin + 1))
+            roots = zip(*self._solved(solver, count), strict=True)
+            low = [(energy, vector) for energy, vector in roots if energy < ceiling]
+            spins = [solver.spin_square(v, len(self.labels), self.electrons)[0] for _, v in low]
+            if np.all(solver.converged) and np.allclose(spins, spin * (spin + 1), 0, 1e-4):
+                return [Eigenstate(float(e), self.irrep, sparse.csr_array(v)) for e, v in low]
+        raise InputError("full CI did not converge: use a smaller active space")
+
+    def _solver(self) -> Any:
         solver = fci.direct_spin1_symm.FCI().set(verbose=0, max_cycle=500, max_space=30)
-        solver.set(orbsym=labels, wfnsym=sector)
-        if penalty:
-            solver = fci.addons.fix_spin(solver, penalty, ss=spin * (spin + 1))
-        energy, state = solver.kernel(*integrals[1:], len(labels), electrons)
-        if not solver.converged:
-            continue
-        if energy >= lowest:
-            return lowest
-        if abs(solver.spin_square(state, len(labels), electrons)[0] - spin * (spin + 1)) < 1e-4:
-            return energy
-    raise InputError("full CI did not converge: use a smaller active space")
+        return solver.set(orbsym=self.labels, wfnsym=self.irrep)
+
+    def _solved(self, solver: Any, count: int) -> tuple[Sequence[float], Sequence[np.ndarray]]:
+        constant, *tables = self.integrals
+        # Spare roots catch a state whose symmetry, beyond D2h, none of the first guesses has.
+        roots = 1 if count == 1 else min(2 * count + 2, self.size)
+        energies, vectors = solver.kernel(
+            *tables, len(self.labels), self.electrons, nroots=roots, ecore=constant
+        )
+        return ([energies], [vectors]) if roots == 1 else (energies[:count], vectors[:count])

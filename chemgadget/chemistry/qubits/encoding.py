@@ -23,18 +23,24 @@ from chemgadget.errors import require_choice
 from chemgadget.gadgets.gf2 import inverse
 from chemgadget.gadgets.strings import PauliStrings, count_bits, pack_bits
 
+Determinant = tuple[tuple[int, ...], tuple[int, ...]]
+
 _POWERS_OF_I = np.array([1, 1j, -1, -1j])
 
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """With `symmetry` off, tapering uses the two spin parities and not the point group."""
+    """With `symmetry` off, tapering uses the two spin parities and not the point group.
+
+    `determinant` replaces the Hartree-Fock reference, as a state of another symmetry needs.
+    """
 
     problem: ElectronicProblem
     mapping: FermionMapping = "jw"
     spin_order: SpinOrder = "blocks"
     symmetry: bool = True
     taper: bool = False
+    determinant: Determinant | None = None
 
     def __post_init__(self) -> None:
         require_problem(self.problem)
@@ -52,14 +58,30 @@ class Encoding:
         """The (spin, orbital) of each spin orbital: the inverse of `modes`."""
         return tuple(sorted(np.ndindex(self.modes.shape), key=lambda place: self.modes[place]))
 
+    @property
+    def orbital_irreps(self) -> tuple[int, ...]:
+        """The problem's irreps; all are the same with `symmetry` off."""
+        return self.problem.irreps if self.symmetry else (0,) * self.problem.orbitals
+
     @cached_property
     def irreps(self) -> tuple[int, ...]:
-        """The irrep of each spin orbital; all are the same with `symmetry` off."""
-        return tuple(self.problem.irreps[p] if self.symmetry else 0 for _, p in self.places)
+        """The irrep of each spin orbital."""
+        return tuple(self.orbital_irreps[orbital] for _, orbital in self.places)
+
+    @property
+    def occupied(self) -> Determinant:
+        """The orbitals that each spin fills in the reference state."""
+        alpha, beta = self.problem.electrons
+        return self.determinant or (tuple(range(alpha)), tuple(range(beta)))
+
+    @cached_property
+    def occupations(self) -> np.ndarray:
+        """A 1 for each spin orbital that the reference state fills, and else a 0."""
+        return np.array([p in self.occupied[spin] for spin, p in self.places], np.uint8)
 
     @cached_property
     def reference(self) -> tuple[int, ...]:
-        """The Hartree-Fock state, one bit a qubit."""
+        """The reference state, one bit a qubit."""
         return tuple(self._full_reference[self._tapering.kept].tolist())
 
     @property
@@ -100,8 +122,7 @@ class Encoding:
 
     @cached_property
     def _full_reference(self) -> np.ndarray:
-        occupations = [orbital < self.problem.electrons[spin] for spin, orbital in self.places]
-        return self._encoder @ np.array(occupations, np.uint8) % 2
+        return self._encoder @ self.occupations % 2
 
     @cached_property
     def _tapering(self) -> Tapering:

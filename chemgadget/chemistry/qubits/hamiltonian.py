@@ -1,6 +1,6 @@
 """The qubit Hamiltonian, straight from the integrals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -94,15 +94,39 @@ def pauli_terms(encoding: Encoding) -> PauliTerms:
     circuit in this order conserves them too.
     """
     report("Mapping the Hamiltonian")
+    return _collected(encoding, _majorana_terms(encoding.problem, encoding.modes))
+
+
+def hermitian_terms(
+    encoding: Encoding, constant: float, products: Iterable[tuple[np.ndarray, np.ndarray]]
+) -> PauliTerms:
+    """The Hermitian part of a sum of products, each given as rows of spin orbitals and weights.
+
+    A row's first half creates and its second annihilates. Tapering drops the products that break
+    a symmetry, whose expectation is zero.
+    """
+    parts = [(np.zeros((1, 0), int), np.array([constant], complex))]
+    for modes, weights in products:
+        is_kept = (np.bitwise_xor.reduce(np.array(encoding.irreps)[modes], axis=1) == 0) | (
+            not encoding.taper
+        )
+        odd_factors = np.repeat([-1j, 1j], modes.shape[1] // 2)
+        for odd in np.ndindex((2,) * modes.shape[1]):
+            factor = np.where(odd, odd_factors, 1).prod() / 2 ** len(odd)
+            parts.append((2 * modes[is_kept] + odd, factor * weights[is_kept]))
+    return _collected(encoding, parts)
+
+
+def _collected(encoding: Encoding, terms: Iterable[tuple[np.ndarray, np.ndarray]]) -> PauliTerms:
+    """The real sum of products of Majorana operators, with the identity first."""
     parts, coefficients = [], []
-    for majoranas, weights in _majorana_terms(encoding.problem, encoding.modes):
+    for majoranas, weights in terms:
         strings, phases = encoding.products(majoranas)
         parts.append(strings)
         coefficients.append((weights * phases).real)
     strings = PauliStrings.concatenate(parts)
     order = np.lexsort([*strings.z.T, *strings.x.T])
     strings = strings[order]
-    # Only tapering makes two strings equal.
     changes = (strings.x[1:] != strings.x[:-1]) | (strings.z[1:] != strings.z[:-1])
     starts = np.flatnonzero(np.append(True, changes.any(axis=1)))
     sums = np.add.reduceat(np.concatenate(coefficients)[order], starts)

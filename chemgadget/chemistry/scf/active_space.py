@@ -8,6 +8,7 @@ import numpy as np
 
 from chemgadget.arguments import whole_numbers
 from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.molecular_orbitals import MolecularOrbitals
 from chemgadget.chemistry.problem import MAX_ORBITALS, ElectronicProblem
 from chemgadget.chemistry.scf.natural_orbitals import with_natural_virtuals
 from chemgadget.chemistry.scf.orbitals import BasisIntegrals, Orbitals
@@ -66,7 +67,11 @@ class ActiveSpace:
         else:
             integrals = compute()
             irreps, compute = irreps_from_integrals(integrals), partial(Integrals, *integrals)
-        return ElectronicProblem(electrons, tuple(irreps.tolist()), orbitals.energy, compute)
+        molecule = orbitals.system.molecule
+        in_basis = molecule and MolecularOrbitals(molecule, columns[:, frozen], columns[:, active])
+        return ElectronicProblem(
+            electrons, tuple(irreps.tolist()), orbitals.energy, compute, in_basis
+        )
 
     def _by_size(self, orbitals: int, alpha: int, beta: int) -> list[int]:
         size = whole_numbers("active", self.size)

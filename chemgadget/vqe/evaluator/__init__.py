@@ -32,8 +32,7 @@ class Evaluator:
     @classmethod
     def of(cls, ansatz: Ansatz) -> Self:
         problem, encoding, excitations = ansatz.problem, ansatz.encoding, ansatz.excitations
-        excited = ([encoding.places[m][1] for m in e.sources + e.targets] for e in excitations)
-        sector = Sector.of(problem, excited)
+        sector = Sector.of(encoding, excitations)
         return cls(
             sector,
             problem.constant,
@@ -59,8 +58,7 @@ class Evaluator:
         return curvatures(self.excitations, self.gaps)
 
     def state(self, values: np.ndarray) -> np.ndarray:
-        state = np.zeros(self.sector.size)
-        state[self.sector.reference] = 1
+        state = self.sector.reference_state()
         rotate(self.rotations, self._angles(values), state)
         return state
 

@@ -19,7 +19,7 @@ def excitation_gaps(encoding: Encoding, excitations: Sequence[Excitation]) -> np
     p, q = orbitals[:, None], orbitals
     exchange = (spins[:, None] == spins) * problem.two_body[p, q, q, p]
     repulsion = problem.two_body[p, p, q, q] - exchange
-    levels = problem.one_body[q, q] + repulsion @ (orbitals < np.array(problem.electrons)[spins])
+    levels = problem.one_body[q, q] + repulsion @ encoding.occupations
     changes = np.zeros((len(excitations), len(spins)))
     for change, excitation in zip(changes, excitations, strict=True):
         change.put(excitation.sources, -1)

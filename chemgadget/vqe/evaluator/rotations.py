@@ -35,15 +35,20 @@ class GivensRotations(NamedTuple):
 
     @classmethod
     def of(cls, sector: Sector, encoding: Encoding, excitations: Sequence[Excitation]) -> Self:
+        return cls.of_products(sector, [_split_by_spin(encoding, each) for each in excitations])
+
+    @classmethod
+    def of_products(
+        cls, sector: Sector, products: Sequence[tuple[Transfer, Transfer, int]]
+    ) -> Self:
+        """Each product is an alpha transfer, a beta transfer and a sign."""
         alpha: dict[Transfer, int] = {}
         beta: dict[Transfer, int] = {}
-        transfers, signs = [], []
-        for excitation in excitations:
-            first, second, sign = _split_by_spin(encoding, excitation)
-            transfers.append(
-                (alpha.setdefault(first, len(alpha)), beta.setdefault(second, len(beta)))
-            )
-            signs.append(sign)
+        transfers = [
+            (alpha.setdefault(first, len(alpha)), beta.setdefault(second, len(beta)))
+            for first, second, _ in products
+        ]
+        signs = [sign for *_, sign in products]
         tables = _table(sector.alpha, list(alpha)), _table(sector.beta, list(beta))
         return cls(*tables, np.array(transfers, np.int64).reshape(-1, 2), np.array(signs, float))
 
@@ -70,6 +75,27 @@ def unwind(
     for k in range(len(angles) - 1, -1, -1):
         slopes[k] = 2 * _turn(rotations, k, -angles[k], state, adjoint)
     return slopes
+
+
+@kernel
+def joined_pairs(rotations: GivensRotations, k: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The determinants that excitation k takes somewhere, where to, and with which signs."""
+    alpha, beta = rotations.alpha, rotations.beta
+    rows, columns = rotations.transfers[k, 0] * BLOCKS, rotations.transfers[k, 1] * BLOCKS
+    size = 0
+    for block in range(BLOCKS):
+        height = np.int64(alpha.starts[rows + block + 1]) - alpha.starts[rows + block]
+        size += height * (np.int64(beta.starts[columns + block + 1]) - beta.starts[columns + block])
+    origins, targets = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    signs, pair = np.empty(size, np.float32), 0
+    for block in range(BLOCKS):
+        for i in range(alpha.starts[rows + block], alpha.starts[rows + block + 1]):
+            for j in range(beta.starts[columns + block], beta.starts[columns + block + 1]):
+                origins[pair] = alpha.origins[i] + beta.origins[j]
+                targets[pair] = alpha.targets[i] + beta.targets[j]
+                signs[pair] = alpha.signs[i] * beta.signs[j] * rotations.signs[k]
+                pair += 1
+    return origins, targets, signs
 
 
 @step

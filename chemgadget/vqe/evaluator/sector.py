@@ -7,22 +7,20 @@ the reference's symmetry. Its amplitude lies at the sum of the two strings' offs
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import combinations
-from math import comb
 from operator import xor
 from typing import NamedTuple, Self
 
 import numpy as np
+from pyscf.fci.cistring import strs2addr
 
-from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.ansatz.excitations import Excitation
+from chemgadget.chemistry.correlation.fci import IRREPS, obstacle
+from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.errors import InputError
 
-BLOCKS = 8  # The irreps of D2h, the largest abelian point group.
-
-MAX_ORBITALS = 63  # A string is one signed integer.
-MAX_STRINGS = 100_000
-MAX_DETERMINANTS = 4_000_000
+BLOCKS = IRREPS
 
 # How many (transfer, string) pairs are tried at once, to bound the memory.
 _BATCH = 1 << 22
@@ -66,7 +64,7 @@ class Strings(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sector:
-    """`irreps` labels the orbitals, `reference` is the place of the Hartree-Fock determinant."""
+    """`irreps` labels the orbitals, `reference` is the place of the reference determinant."""
 
     irreps: np.ndarray
     alpha: Strings
@@ -75,30 +73,54 @@ class Sector:
     reference: int
 
     @classmethod
-    def of(cls, problem: ElectronicProblem, excited: Iterable[Sequence[int]]) -> Self:
-        """The sector that is closed under excitations, each given by the orbitals it involves."""
-        if problem.orbitals > MAX_ORBITALS:
-            raise _too_large(problem.orbitals, "orbitals", MAX_ORBITALS)
-        strings = max(comb(problem.orbitals, filled) for filled in problem.electrons)
-        if strings > MAX_STRINGS:
-            raise _too_large(strings, "arrangements of one spin", MAX_STRINGS)
+    def of(cls, encoding: Encoding, excitations: Iterable[Excitation]) -> Self:
+        """The reference's sector, under as much of the point group as the excitations conserve."""
+        problem, places = encoding.problem, encoding.places
+        excited = ([places[mode][1] for mode in (*e.sources, *e.targets)] for e in excitations)
         irreps = _conserved_irreps(problem.irreps, excited)
+        if reason := obstacle(problem.electrons, irreps.tolist()):
+            raise InputError(f"{reason} for a VQE: choose a smaller active space")
         (alpha, alpha_blocks), (beta, beta_blocks) = (
-            _sorted_strings(irreps, filled) for filled in problem.electrons
+            _sorted_strings(irreps, occupied) for occupied in encoding.occupied
         )
         widths = np.bincount(beta_blocks, minlength=BLOCKS)
         row_ends = np.cumsum(widths[alpha_blocks])
-        if row_ends[-1] > MAX_DETERMINANTS:
-            raise _too_large(row_ends[-1], "determinants", MAX_DETERMINANTS)
         rows = row_ends - widths[alpha_blocks]
         columns = np.arange(len(beta)) - (np.cumsum(widths) - widths)[beta_blocks]
+        first, second = (sum(1 << p for p in occupied) for occupied in encoding.occupied)
         return cls(
             irreps,
             Strings(alpha, alpha_blocks, rows.astype(np.uint32)),
             Strings(beta, beta_blocks, columns.astype(np.uint32)),
             size=int(row_ends[-1]),
-            reference=int(rows[alpha.argmin()] + columns[beta.argmin()]),
+            reference=int(rows[alpha == first][0] + columns[beta == second][0]),
         )
+
+    @cached_property
+    def addresses(self) -> np.ndarray:
+        """Where each determinant stands in PySCF's flattened matrix of alpha by beta strings."""
+        rows, columns = (
+            strs2addr(len(self.irreps), int(s.masks[0]).bit_count(), s.masks).astype(np.int64)
+            for s in (self.alpha, self.beta)
+        )
+        blocks = (
+            np.add.outer(
+                rows[self.alpha.blocks == k] * len(columns), columns[self.beta.blocks == k]
+            )
+            for k in range(BLOCKS)
+        )
+        return np.concatenate([block.ravel() for block in blocks])
+
+    def reference_state(self) -> np.ndarray:
+        state = np.zeros(self.size)
+        state[self.reference] = 1
+        return state
+
+    def full_vector(self, state: np.ndarray) -> np.ndarray:
+        """A state as PySCF's CI vector."""
+        vector = np.zeros((len(self.alpha.masks), len(self.beta.masks)))
+        vector.flat[self.addresses] = state
+        return vector
 
 
 def run_starts(sorted_keys: np.ndarray, rows: int) -> np.ndarray:
@@ -115,11 +137,11 @@ def _conserved_irreps(irreps: Sequence[int], excited: Iterable[Sequence[int]]) -
     return np.array(labels)
 
 
-def _sorted_strings(irreps: np.ndarray, filled: int) -> tuple[np.ndarray, np.ndarray]:
+def _sorted_strings(irreps: np.ndarray, reference: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """Masks and their blocks. A block is the irrep relative to that of the reference's string."""
-    occupied = np.array(list(combinations(range(len(irreps)), filled)), np.int64)
+    occupied = np.array(list(combinations(range(len(irreps)), len(reference))), np.int64)
     products = np.bitwise_xor.reduce(irreps[occupied], axis=1)
-    blocks = products ^ products[0]
+    blocks = products ^ np.bitwise_xor.reduce(irreps[list(reference)])
     order = np.argsort(blocks, kind="stable")
     return (1 << occupied).sum(axis=1)[order], blocks[order]
 
@@ -138,9 +160,3 @@ def _rule(transfer: Transfer) -> tuple[int, int, int, int, int]:
         crossed ^= bit - 1
     required = sum(1 << orbital for orbital in transfer[: len(transfer) // 2])
     return watched, required, flipped, crossed, swaps
-
-
-def _too_large(count: int, what: str, limit: int) -> InputError:
-    return InputError(
-        f"{count:,} {what} is past the limit of {limit:,} for a VQE: choose a smaller active space"
-    )

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from chemgadget.arguments import finite_number
+from chemgadget.arguments import finite_number, whole_number
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, as_path, require_writable
-from chemgadget.vqe.versioned_json import JsonFormat, to_json, typed
+from chemgadget.vqe.records.versioned_json import JsonFormat, to_json, typed
 
 _FORMAT = JsonFormat("chemgadget-scan", version=1, contents="the checkpoint of a scan")
 
@@ -21,6 +21,7 @@ class Point:
     hf_energy: float | None = None
     energy: float | None = None
     exact_energy: float | None = None
+    two_qubit_gates: int | None = None  # Of a grown ansatz.
     converged: bool = False
     notes: tuple[str, ...] = ()
     error: str | None = None
@@ -73,12 +74,13 @@ class Checkpoint:
 
 
 def _point(record: Mapping[str, Any]) -> Point:
-    exact = record["exact_energy"]
+    exact, gates = record["exact_energy"], record.get("two_qubit_gates")
     return Point(
         distance=finite_number("distance", record["distance"]),
         hf_energy=finite_number("hf_energy", record["hf_energy"]),
         energy=finite_number("energy", record["energy"]),
         exact_energy=None if exact is None else finite_number("exact_energy", exact),
+        two_qubit_gates=None if gates is None else whole_number("two_qubit_gates", gates),
         converged=typed(record["converged"], bool),
         notes=tuple(typed(note, str) for note in typed(record["notes"], list)),
     )

@@ -8,14 +8,15 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple, Unpack
 
-from chemgadget.arguments import finite_number
+from chemgadget.arguments import finite_number, require_switches
 from chemgadget.chemistry.ansatz.ansatz import AnsatzKeywords, build_ansatz
 from chemgadget.chemistry.io.loading import LoadingKeywords, load_molecule
-from chemgadget.choices import Optimiser
+from chemgadget.choices import Effort, Optimiser
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text
 from chemgadget.keywords import defaults_of, takes_keywords
 from chemgadget.progress import listening, report
+from chemgadget.vqe.growth.runner import INTERRUPTED, Goal, GrowthKeywords, grow_ansatz
 from chemgadget.vqe.optimisers import Minimiser
 from chemgadget.vqe.runner import run_vqe
 from chemgadget.vqe.scan.curve import Checkpoint, Curve, Point
@@ -27,21 +28,23 @@ MAX_POINTS = 1000
 _MINIMISER_OPTIONS = ("optimiser", "max_iterations", "tolerance")
 
 
-class ScanKeywords(LoadingKeywords, AnsatzKeywords, total=False):
+class ScanKeywords(LoadingKeywords, AnsatzKeywords, GrowthKeywords, total=False):
     """What `scan` passes on to each point."""
 
     optimiser: Optimiser
     max_iterations: int | None
     tolerance: float | None
     exact: bool
+    effort: Effort
 
 
-@takes_keywords(load_molecule, build_ansatz, run_vqe)
+@takes_keywords(load_molecule, build_ansatz, run_vqe, grow_ansatz)
 def scan(
     molecule: FilePath,
     distances: Iterable[float],
     *,
     bond: Sequence[int] | None = None,
+    grow: bool = False,
     executor: Executor | None = None,
     checkpoint: FilePath | None = None,
     **options: Unpack[ScanKeywords],
@@ -52,13 +55,15 @@ def scan(
 
     Args:
         molecule: A template such as "H 0 0 0; H 0 0 {r}", whose slots may also be {-r} or like
-            {0.5*r}; or a bundled name, an XYZ file or a geometry.
+            {0.5*r}; or a bundled name, a file of atoms or a geometry.
         distances: The values of r, or the lengths of the bond.
         bond: Two atoms, counted from 0, of which the second moves. A diatomic needs none.
+        grow: Use `grow_ansatz` at each point, in place of `build_ansatz` and `run_vqe`.
         executor: Runs the points; by default they run here, in turn. It is left open.
         checkpoint: A JSON file, rewritten after each point. Points already there are not rerun.
         **options: Those of `load_molecule` and `build_ansatz`, and `run_vqe`'s `optimiser`,
-            `max_iterations`, `tolerance` and `exact`.
+            `max_iterations`, `tolerance` and `exact`. With `grow`, those of `load_molecule`, of
+            the qubits, `accuracy`, `max_gates`, `fixed_orbitals`, `effort` and `exact`.
 
     Returns:
         The curve, with a point for each distance.
@@ -68,7 +73,7 @@ def scan(
     """
     wanted = _checked_distances(distances)
     require_executor(executor)
-    recipe = _Recipe.of(options)
+    recipe = _Recipe.of(options, grow)
     shape, loading = geometries(molecule, bond, recipe.loading)
     recipe = recipe._replace(loading=loading)
     # Positions are linear in the distance, so two geometries fix all the others.
@@ -94,19 +99,36 @@ class _Recipe(NamedTuple):
     loading: dict[str, Any]
     building: dict[str, Any]
     running: dict[str, Any]
+    grows: bool
 
     @classmethod
-    def of(cls, options: Mapping[str, Any]) -> "_Recipe":
+    def of(cls, options: Mapping[str, Any], grows: bool) -> "_Recipe":
+        require_switches(grow=grows)
         minimiser = Minimiser(
             **{name: options[name] for name in _MINIMISER_OPTIONS if name in options}
         )
         minimiser.require_exact("a scan")
         # Every point reads the options anew, which would exhaust an iterator.
-        listed = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
-        return cls(*(_changed(stage, listed) for stage in (load_molecule, build_ansatz, run_vqe)))
+        listed: dict[str, Any] = {
+            k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()
+        }
+        loading, building = _changed(load_molecule, listed), _changed(build_ansatz, listed)
+        running, growing = _changed(run_vqe, listed), _changed(grow_ansatz, listed)
+        if grows:
+            Goal(
+                **{name: listed[name] for name in GrowthKeywords.__annotations__ if name in listed}
+            )
+            if unused := [name for name in building | running if name not in growing]:
+                raise InputError(f"{unused[0]} does not apply to a grown ansatz: leave it out")
+            return cls(loading, {}, growing, grows)
+        if unused := [k for k in growing if k == "effort" or k not in building | running]:
+            raise InputError(f"{unused[0]} applies to a grown ansatz only: ask to grow one")
+        return cls(loading, building, running, grows)
 
     def settings(self) -> dict[str, Any]:
         settings = self.loading | self.building | self.running
+        if self.grows:
+            settings["grow"] = True
         if isinstance(settings.get("excitations"), str | os.PathLike):
             settings["excitations"] = read_text(settings["excitations"])
         return settings
@@ -132,13 +154,21 @@ def _checked_distances(distances: Iterable[float]) -> list[float]:
 
 def _run_point(distance: float, geometry: str, recipe: _Recipe) -> Point:
     with listening(None):
-        ansatz = build_ansatz(load_molecule(geometry, **recipe.loading), **recipe.building)
-        result = run_vqe(ansatz, simulator=None, **recipe.running)
+        problem = load_molecule(geometry, **recipe.loading)
+        if recipe.grows:
+            result = grow_ansatz(problem, simulator=None, **recipe.running)
+        else:
+            result = run_vqe(
+                build_ansatz(problem, **recipe.building), simulator=None, **recipe.running
+            )
+    if INTERRUPTED in result.notes:  # Half a search is no point of the curve.
+        raise KeyboardInterrupt
     return Point(
         distance=distance,
         hf_energy=result.hf_energy,
         energy=result.energy,
         exact_energy=result.exact_energy,
+        two_qubit_gates=result.two_qubit_gates,
         converged=result.converged,
         notes=result.notes,
     )

@@ -5,6 +5,7 @@ the orbital pairs of such a triangle.
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.chemistry.ansatz.excitations import checked, within_limit
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.chemistry.problem import ElectronicProblem
-from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.chemistry.qubits.encoding import Determinant, Encoding
 from chemgadget.choices import (
     Start,
     words_of,
 )
 from chemgadget.errors import require_choice
-from chemgadget.vqe.versioned_json import typed
+from chemgadget.vqe.records.molecule import molecule_from_record, molecule_record
+from chemgadget.vqe.records.versioned_json import typed
 
 
 def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
@@ -31,6 +33,7 @@ def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
         "spin_order": encoding.spin_order,
         "symmetry": bool(encoding.symmetry),
         "taper": bool(encoding.taper),
+        "determinant": encoding.determinant,
         "start": ansatz.start,
         "excitations": [excitation._asdict() for excitation in ansatz.excitations],
         "electrons": problem.electrons,
@@ -39,12 +42,15 @@ def ansatz_record(ansatz: Ansatz) -> dict[str, Any]:
         "constant": problem.constant,
         "one_body": problem.one_body[p, q],
         "two_body": problem.two_body[p, q][:, p, q][np.tril_indices(len(p))],
+        "molecule": problem._in_basis and molecule_record(problem._in_basis),
     }
 
 
 def ansatz_from_record(record: Mapping[str, Any]) -> Ansatz:
     switches = typed(record["symmetry"], bool), typed(record["taper"], bool)
-    encoding = Encoding(_problem(record), record["mapping"], record["spin_order"], *switches)
+    problem = _problem(record)
+    determinant = record["determinant"] and _determinant(record["determinant"], problem)
+    encoding = Encoding(problem, record["mapping"], record["spin_order"], *switches, determinant)
     require_choice("start", record["start"], words_of(Start))
     excitations = (
         checked(encoding, [entry[key] for key in ("sources", "targets", "parameter", "factor")])
@@ -63,7 +69,20 @@ def _problem(record: Mapping[str, Any]) -> ElectronicProblem:
     two_body = _symmetric(record["two_body"], pairs.max() + 1)[pairs[:, :, None, None], pairs]
     integrals = Integrals(finite_number("constant", record["constant"]), one_body, two_body)
     hf_energy = finite_number("hf_energy", record["hf_energy"])
-    return ElectronicProblem((alpha, beta), irreps, hf_energy, lambda: integrals)
+    in_basis = record["molecule"] and molecule_from_record(
+        typed(record["molecule"], dict), len(irreps)
+    )
+    return ElectronicProblem(
+        (alpha, beta), irreps, hf_energy, partial(Integrals, *integrals), in_basis
+    )
+
+
+def _determinant(record: object, problem: ElectronicProblem) -> Determinant:
+    alpha, beta = (whole_numbers("determinant", orbitals) for orbitals in typed(record, list))
+    for orbitals, filled in zip((alpha, beta), problem.electrons, strict=True):
+        if not len(orbitals) == len({*orbitals} & {*range(problem.orbitals)}) == filled:
+            raise ValueError("the reference determinant does not fit the electrons")
+    return alpha, beta
 
 
 def _symmetric(triangle: object, size: int) -> np.ndarray:

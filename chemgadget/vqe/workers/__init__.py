@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 from chemgadget.errors import InputError, described
-from chemgadget.vqe.worker_pool import WorkerPool
+from chemgadget.vqe.workers.pool import WorkerPool
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

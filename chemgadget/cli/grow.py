@@ -1,0 +1,78 @@
+"""`chemgadget grow`."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+from chemgadget.cli.display import showing_progress
+from chemgadget.cli.molecule_options import (
+    HamiltonianOutput,
+    Molecule,
+    MoleculeOptions,
+    QubitOptions,
+)
+from chemgadget.cli.options import AsJson, SynthesisOptions, with_groups
+from chemgadget.cli.results import Outputs, Plot, Save, show_result, summary_of
+from chemgadget.cli.vqe import MeasuringOptions
+from chemgadget.cli.worker_options import WorkerOptions
+
+STOPPED_BY_CTRL_C = 130
+
+
+def _option(help: str, *flags: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel="Growth")
+
+
+@dataclass(frozen=True)
+class GrowthOptions:
+    accuracy: Annotated[
+        float | None, _option("The most above the exact energy; else 1.6e-3.", metavar="HARTREE")
+    ] = None
+    max_gates: Annotated[
+        int | None,
+        _option("The most two-qubit gates. Alone, they buy the lowest energy.", metavar="N"),
+    ] = None
+    fixed_orbitals: Annotated[
+        bool, _option("Do not optimise the orbitals.", "--fixed-orbitals")
+    ] = False
+
+    def __post_init__(self) -> None:
+        from chemgadget.vqe.growth.runner import Goal
+
+        Goal(**self.keywords)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+
+@with_groups
+def command(
+    molecule: Molecule,
+    growth: GrowthOptions,
+    chemistry: MoleculeOptions,
+    qubits: QubitOptions,
+    measuring: MeasuringOptions,
+    hamiltonian: HamiltonianOutput,
+    synthesis: SynthesisOptions,
+    parallel: WorkerOptions,
+    states: Annotated[int, _option("How many of the lowest states of this spin.", metavar="N")] = 1,
+    exact: Annotated[bool, _option("Judge by full CI, and not by CCSD(T).")] = True,
+    save: Save = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Name an accuracy, and get the shortest circuit found that reaches it."""
+    outputs = Outputs(save, plot, synthesis.output, hamiltonian.hamiltonian, states)
+    with showing_progress(), parallel.executor() as executor:
+        from chemgadget.vqe.growth.runner import INTERRUPTED, grow_ansatz
+
+        options = growth.keywords | qubits.keywords | measuring.keywords | synthesis.keywords
+        problem = chemistry.load(molecule)
+        result = grow_ansatz(problem, states=states, exact=exact, executor=executor, **options)
+        outputs.write(result)
+        summary = summary_of(result)
+    show_result(result, summary, as_json)
+    if any(note.endswith(INTERRUPTED) for note in result.notes):
+        raise typer.Exit(STOPPED_BY_CTRL_C)

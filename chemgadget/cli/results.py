@@ -1,0 +1,166 @@
+"""What `vqe` and `grow` write and show of a result."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chemgadget.cli.display import circuit_summary, show
+from chemgadget.cli.molecule_options import HamiltonianOutput
+from chemgadget.errors import InputError
+from chemgadget.files import require_writable
+
+if TYPE_CHECKING:
+    from chemgadget.vqe.result import VqeResult
+
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw as .png, .svg or .pdf.")]
+Save = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Save the result as .json, for load_result.")
+]
+
+_OF_EACH_STATE = (
+    *("energy", "exact_energy", "circuit_energy", "spin_squared", "oscillator_strength"),
+    *("dipole", "two_qubit_gates", "two_qubit_depth", "converged"),
+)
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """A command's files, checked before its work starts. State k's have .k in their names."""
+
+    save: Path | None
+    plot: Path | None
+    circuit: Path | None
+    hamiltonian: Path | None
+    states: int = 1
+
+    def __post_init__(self) -> None:
+        from chemgadget.vqe.growth.runner import require_states
+
+        require_states(self.states)
+        if self.save is not None and self.save.suffix.lower() != ".json":
+            raise InputError(
+                f"cannot write {self.save}: end a result's name in .json; -o saves the circuit"
+            )
+        own = [path for state in range(self.states) for path in self._of_state(state)]
+        require_outputs(self.plot, self.save, *own)
+
+    def write(self, result: "VqeResult") -> None:
+        result._count_gates()
+        if self.save is not None:
+            result.save(self.save)
+        for number, state in enumerate(result.states or [result]):
+            circuit, hamiltonian = self._of_state(number)
+            if circuit is not None:
+                state.compiled.save(circuit, state.values)
+            if hamiltonian is not None:
+                HamiltonianOutput(hamiltonian).save(state.ansatz.terms)
+        if self.plot is not None:
+            result.plot(self.plot)
+
+    def _of_state(self, number: int) -> list[Path | None]:
+        return [
+            path.with_stem(f"{path.stem}.{number}") if path and number else path
+            for path in (self.circuit, self.hamiltonian)
+        ]
+
+
+def require_outputs(plot: Path | None, *others: Path | None) -> None:
+    """Refuse files that cannot be written, or that would overwrite each other."""
+    paths = [path for path in (plot, *others) if path is not None]
+    for path in paths:
+        require_writable(path)
+        if sum(path.resolve() == other.resolve() for other in paths) > 1:
+            raise InputError(f"{path} is named for two outputs: give each its own file")
+    if plot is not None:
+        from chemgadget.vqe.plots import require_plot
+
+        require_plot(plot)
+
+
+def summary_of(result: "VqeResult") -> dict[str, Any]:
+    """The figures under their JSON keys."""
+    exact, dipole = result.exact_energy, result.dipole
+    summary: dict[str, Any] = {
+        "energy": result.energy,
+        "hf_energy": result.hf_energy,
+        "exact_energy": exact,
+        "above_exact": None if exact is None else result.energy - exact,
+        **({} if result.ccsd_t_energy is None else {"ccsd_t_energy": result.ccsd_t_energy}),
+        "circuit_energy": result.circuit_energy,
+        **_sampling_summary(result),
+        "spin_squared": result.spin_squared,
+        "natural_occupations": result.natural_occupations.tolist(),
+        "dipole": None if dipole is None else dipole.tolist(),
+        "converged": result.converged,
+        "iterations": len(result.history) - 1,
+        "gadgets": len(result.ansatz.gadgets),
+    }
+    return summary | circuit_summary(result.compiled)
+
+
+def show_result(result: "VqeResult", summary: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        growth = [step._asdict() for step in result.growth]
+        summary |= {"values": result.values, "growth": growth, "notes": result.notes}
+        if result.states:
+            summary["states"] = list(map(_state_summary, result.states))
+    else:
+        (_show_states if result.states else _show_growth)(result)
+        summary = {name: _for_reading(name, value) for name, value in summary.items()}
+        if result.orbital_rotation is not None:
+            del summary["iterations"]
+    show(summary, as_json)
+    for note in result.notes:
+        typer.echo(f"warning: {note}", err=True)
+
+
+def _state_summary(state: "VqeResult") -> dict[str, Any]:
+    figures = summary_of(state) | {"oscillator_strength": state.oscillator_strength}
+    return {name: figures[name] for name in _OF_EACH_STATE} | _sampling_summary(state)
+
+
+def _for_reading(name: str, value: Any) -> Any:
+    if value is None:
+        return None
+    if name.endswith(("above_exact", "standard_error")):
+        return f"{millihartree(value)} mHa"
+    if name in ("dipole", "natural_occupations"):
+        return " ".join(f"{number:z.4f}" for number in value) + " D" * (name == "dipole")
+    return f"{value:.4f}" if name == "spin_squared" else value
+
+
+def _show_states(result: "VqeResult") -> None:
+    typer.echo("State     Energy (Ha)      Exact (Ha)     S^2  Strength  Two-qubit gates")
+    for number, state in enumerate(result.states):
+        strength = "-" if state.oscillator_strength is None else f"{state.oscillator_strength:.4f}"
+        typer.echo(
+            f"{number:>5}  {state.energy:>14.6f}  {state.exact_energy:>14.6f}  "
+            f"{state.spin_squared:>6.3f}  {strength:>8}  {state.two_qubit_gates:>15}"
+        )
+    typer.echo()
+
+
+def _sampling_summary(result: "VqeResult") -> dict[str, Any]:
+    """The figures from shots that apply."""
+    if result.shots is None:
+        return {}
+    names = (
+        *("sampled_energy", "standard_error", "corrected_energy", "corrected_standard_error"),
+        *("mitigated_energy", "mitigated_standard_error", "measurement_gates", "shots"),
+    )
+    figures = {name: value for name in names if (value := getattr(result, name)) is not None}
+    return figures | {"shots_for_a_millihartree": result.shots_for(1e-3)}
+
+
+def millihartree(energy: float) -> str:
+    return f"{1000 * energy:z.3f}"
+
+
+def _show_growth(result: "VqeResult") -> None:
+    if result.growth:
+        typer.echo(f"{'Two-qubit gates':>15}  {'Energy (Ha)':>14}  Added")
+        for step in result.growth:
+            typer.echo(f"{step.two_qubit_gates:>15}  {step.energy:>14.6f}  {step.parameter}")
+        typer.echo()

@@ -1,0 +1,32 @@
+"""Plain UCCSD, to set a grown ansatz against."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from chemgadget.chemistry.ansatz.ansatz import build_ansatz
+from chemgadget.chemistry.correlation.fci import obstacle
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.pipeline import optimise
+from chemgadget.vqe.evaluator import Evaluator
+from chemgadget.vqe.optimisers import Minimiser, minimise_from_guess
+
+
+def uccsd_baseline(
+    encoding: Encoding, rotation: np.ndarray, synthesis: Mapping[str, Any]
+) -> tuple[int, float] | None:
+    """Its gates and energy, in the orbitals before `rotation`. None if it is no fair comparison."""
+    problem = encoding.problem
+    if encoding.determinant is not None or obstacle(problem.electrons, encoding.orbital_irreps):
+        return None
+    ansatz = build_ansatz(
+        problem._rotated(rotation.T, problem.irreps),
+        mapping=encoding.mapping,
+        spin_order=encoding.spin_order,
+        symmetry=encoding.symmetry,
+        taper=encoding.taper,
+    )
+    minimiser = Minimiser(tolerance=1e-7)
+    minimum = minimise_from_guess(Evaluator.of(ansatz), ansatz.initial_values, minimiser)
+    return optimise(ansatz, **synthesis).two_qubit_gates, minimum.energy

@@ -1,0 +1,128 @@
+"""From a search's best trial to a result: exact angles, new orbitals, and the steps up to it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from pyscf.fci.direct_spin1 import trans_rdm1
+
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.progress import report
+from chemgadget.vqe.evaluator.sector import Sector
+from chemgadget.vqe.growth.aims import Aim
+from chemgadget.vqe.growth.landscape import Landscape, Position, Trial
+from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
+from chemgadget.vqe.growth.landscape.pool import Pool
+from chemgadget.vqe.growth.landscape.prices import LEAST_PRICE, prices_without
+from chemgadget.vqe.growth.task import Task
+from chemgadget.vqe.result import Growth, VqeResult
+
+# Of the last minimisation. The tolerance is in units of the error.
+_TOLERANCE, _ITERATIONS = 1e-6, 100
+_MOST_STEPS = 10
+
+
+class Grown(NamedTuple):
+    """A result, with its state on determinants of the orbitals that the search began in."""
+
+    result: VqeResult
+    sector: Sector
+    state: np.ndarray
+
+
+def finished(task: Task, aim: Aim, trial: Trial, with_steps: bool) -> Grown:
+    report("Settling the angles")
+    landscape, scale = task.landscape(), min(trial.error, 1.0)
+    position = landscape.relaxed(
+        *trial[:2], scale, tolerance=_TOLERANCE * scale, iterations=_ITERATIONS
+    )
+    if position.trial.error > max(trial.error, task.goal):  # It has traded energy for spin.
+        position = landscape.relaxed(*trial[:2], scale, iterations=0)
+    result = result_at(task, aim, landscape, position)
+    result._count_gates()
+    if with_steps and result.values:
+        reference, *steps = _steps(task, landscape, position, result)
+        result.growth = tuple(steps)
+        result.history = (reference.energy, *(step.energy for step in steps))
+    return Grown(result, landscape.sector, position.state)
+
+
+def result_at(task: Task, aim: Aim, landscape: Landscape, position: Position) -> VqeResult:
+    """The result for one position, judged against the aim. Its circuit is not built yet."""
+    trial, energy = position.trial, landscape.energy(position)
+    ansatz, rotation = _in_own_orbitals(task, landscape.pool, trial)
+    error = abs(energy - aim.energy) if aim.is_exact else energy - aim.energy
+    faults = _faults(task, error, trial.spin_excess)
+    return VqeResult(
+        ansatz=ansatz,
+        values=dict(zip(ansatz.parameters, trial.values.tolist(), strict=False)),
+        energy=energy,
+        converged=not faults,
+        history=(energy,),
+        exact_energy=aim.energy if aim.is_exact else None,
+        ccsd_t_energy=None if aim.is_exact else aim.energy,
+        orbital_rotation=aim.rotation @ rotation,
+        notes=(*faults, *aim.notes),
+        _synthesis=task.synthesis,
+    )
+
+
+def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown) -> float | None:
+    """2/3 of the gap times the square of the transition dipole; None without atoms."""
+    if problem._in_basis is None:
+        return None
+    first, second = (each.sector.full_vector(each.state) for each in (lowest, higher))
+    # What little the two overlap would make the dipole depend on the origin.
+    second -= np.vdot(first, second) * first
+    density = trans_rdm1(first, second, problem.orbitals, problem.electrons)
+    dipole = np.tensordot(problem._in_basis.dipole_integrals()[1], density)
+    return float(2 / 3 * abs(higher.result.energy - lowest.result.energy) * dipole @ dipole)
+
+
+def _in_own_orbitals(task: Task, pool: Pool, trial: Trial) -> tuple[Ansatz, np.ndarray]:
+    """The trial's ansatz with its orbital rotation moved into the integrals, and that rotation."""
+    ansatz, active = task.ansatz(pool, trial), task.subspace.active
+    rotation = np.eye(ansatz.problem.orbitals)
+    if not task.rotates_orbitals:
+        return ansatz, rotation
+    rotation[np.ix_(active, active)] = pool.orbitals(trial.values[len(trial.operators) :])
+    problem = ansatz.problem._rotated(rotation, ansatz.encoding.orbital_irreps)
+    return replace(ansatz, encoding=replace(ansatz.encoding, problem=problem)), rotation
+
+
+def _faults(task: Task, error: float, spin_excess: float) -> list[str]:
+    """Why a state is not the answer, if it is not."""
+    faults, accuracy = [], task.wanted.accuracy
+    remedy = (
+        "raise the effort, or loosen the accuracy" if task.max_gates is None else "allow more gates"
+    )
+    if error > accuracy:
+        faults.append(
+            f"not converged: the error is {1000 * error:.3g} mHa, and the accuracy is "
+            f"{1000 * accuracy:.3g} mHa; {remedy}"
+        )
+    if spin_excess > SPIN_TOLERANCE:
+        faults.append(
+            f"not converged: S^2 is {spin_excess:.2g} too high, from other spins; {remedy}"
+        )
+    return faults
+
+
+def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResult) -> list[Growth]:
+    """Ever larger parts of the ansatz, from none to all, each with its angles optimised anew.
+
+    They are found backwards, by dropping the operators that matter least.
+    """
+    names, steps = np.array(list(result.values)), []
+    batch, gates = -(-len(names) // _MOST_STEPS), result.compiled.two_qubit_gates
+    while len(names):
+        report("Tracing error against gates", 1 - len(names) / len(result.values))
+        trial = position.trial
+        losses, inverse = landscape.losses(trial)
+        savings = trial.price - prices_without(landscape.tariff, trial.operators)
+        dropped = np.argsort(losses / np.maximum(savings, LEAST_PRICE), kind="stable")[:batch]
+        steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
+        position, names = landscape.without(trial, dropped, inverse), np.delete(names, dropped)
+        gates = task.compiled(landscape.pool, position.trial, effort="fast").gates
+    return [Growth("", landscape.energy(position), gates), *reversed(steps)]

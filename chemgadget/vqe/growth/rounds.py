@@ -1,0 +1,158 @@
+"""Many searches, in rounds. After each, those with the best compiled circuits go on for longer.
+
+Every job is fixed by the task and the jobs before it, so neither the executor nor the number of
+cores changes the result.
+"""
+
+import os
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from contextvars import copy_context
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from chemgadget.chemistry.correlation.fci import determinant_counts
+from chemgadget.progress import report
+from chemgadget.vqe.growth.landscape import NO_OPERATORS, Trial
+from chemgadget.vqe.growth.landscape.pool import Pool
+from chemgadget.vqe.growth.search import Boundary, Search
+from chemgadget.vqe.growth.task import Entry, Task
+from chemgadget.vqe.workers import run_jobs
+
+
+class Round(NamedTuple):
+    """What each search does in one round, for an ansatz of `_FULL_SIZE` operators or more."""
+
+    searches: int
+    variations: int
+    work: float  # It stops varying early past this; see `Landscape.work`.
+    compilations: int
+
+
+ROUNDS = {
+    "fast": [Round(searches=2, variations=20, work=500, compilations=2)],
+    "default": [
+        Round(searches=8, variations=40, work=1200, compilations=1),
+        Round(searches=4, variations=120, work=3000, compilations=2),
+        Round(searches=2, variations=300, work=7000, compilations=8),
+    ],
+    "best": [
+        Round(searches=32, variations=100, work=3000, compilations=1),
+        Round(searches=8, variations=600, work=15_000, compilations=2),
+        Round(searches=4, variations=1500, work=40_000, compilations=8),
+    ],
+}
+
+# A shorter ansatz has fewer ways to vary, and gets less of a round in proportion.
+_FULL_SIZE = 40
+# In a space of more determinants, there are fewer searches and each may work for longer.
+_SMALL_SPACE, _MOST_STRETCH = 8000, 6
+_HUGE_SPACE = 300_000  # Here one search takes minutes and a gigabyte.
+
+_MAX_THREADS = 4  # More would only wait for Python's lock.
+
+
+class Finish(NamedTuple):
+    """Where one search has got to."""
+
+    best: Entry
+    current: Trial
+    boundary: Boundary
+
+
+class Stopped(Exception):
+    """Ends a search in another thread, after Ctrl-C."""
+
+
+def best_entry(task: Task, executor: Executor | None) -> tuple[Entry, bool]:
+    """The best circuit found, and whether Ctrl-C cut the search short."""
+    watch, finishes = _Watch(task), list[Finish]()
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        stack.enter_context(threadpool_limits(1))
+        threads = stack.enter_context(ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)))
+        stack.callback(watch.stop.set)
+        for number, plan in enumerate(rounds := _rounds(task)):
+            watch.stage = f"Growing, round {number + 1} of {len(rounds)}"
+            report(watch.stage)
+            leaders = [*finishes, *[None] * plan.searches][: plan.searches]
+            own_watch = None if executor else watch
+            jobs = {k: (task, plan, (number, k), old, own_watch) for k, old in enumerate(leaders)}
+            latest: dict[int, Finish] = {}
+            with closing(run_jobs(_search, jobs, executor or threads)) as outcomes:
+                for key, outcome in outcomes:
+                    if outcome.value is None:
+                        raise outcome.error or AssertionError
+                    latest[key] = outcome.value
+                    watch.entries.append(outcome.value.best)
+                    report(watch.stage, len(latest) / len(jobs))
+            finishes = sorted((latest[key] for key in jobs), key=lambda f: task.rank(f.best))
+        return finishes[0].best, False
+    return watch.salvaged(), True
+
+
+def _rounds(task: Task) -> list[Round]:
+    size = determinant_counts(task.encoding.problem.electrons, task.encoding.orbital_irreps).max()
+    stretch = float(np.clip(size / _SMALL_SPACE, 1, _MOST_STRETCH))
+    least = 1 if size > _HUGE_SPACE else 2
+    return [
+        plan._replace(
+            searches=max(least, int(plan.searches * min(1, _SMALL_SPACE / size))),
+            work=plan.work * stretch,
+        )
+        for plan in ROUNDS[task.synthesis.get("effort", "default")]
+    ]
+
+
+def _search(
+    task: Task, plan: Round, seed: tuple[int, int], old: Finish | None, watch: "_Watch | None"
+) -> Finish:
+    """One search's part of a round. The very first starts in the orbitals as they are."""
+    rng, on_step = np.random.default_rng(seed), watch.hear if watch else lambda _: None
+    with threadpool_limits(1):  # Threads would change the rounding, and so the path.
+        landscape = task.landscape()
+        search = Search(task, landscape, rng, on_step, old.boundary if old else Boundary())
+        if old is None:
+            position = search.grow(landscape.start(rng, spread=float(any(seed))))
+        else:
+            position = landscape.relaxed(*old.current[:2], old.current.error)
+        share = min(1.0, len(position.trial.operators) / _FULL_SIZE)
+        limit = landscape.work + plan.work
+        for _ in range(round(plan.variations * share)):
+            if landscape.work > limit:
+                break
+            position = search.vary(position)
+        entries = search.finalists(round(1 + (plan.compilations - 1) * share**0.5))
+    best = min([*([old.best] if old else []), *entries], key=task.rank)
+    return Finish(best, position.trial, search.boundary)
+
+
+class _Watch:
+    """Shows the progress of searches in this process, stops them, and keeps their best trials."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.stop, self.stage = task, Event(), ""
+        self.entries: list[Entry] = []
+        self._records: list[Trial] = []  # Each is better than the one before.
+        self._context = copy_context()
+
+    def hear(self, trial: Trial) -> None:
+        if self.stop.is_set():
+            raise Stopped
+        if not self._records or self._key(trial) < self._key(self._records[-1]):
+            self._records.append(trial)
+        best = self._records[-1]
+        figures = f"{len(best.operators)} operators, {1000 * best.error:.2f} mHa to go"
+        self._context.copy().run(report, f"{self.stage}: {figures}")
+
+    def salvaged(self) -> Entry:
+        """The best of what is compiled, and of the latest record that fits."""
+        pool = Pool.of(self.task.encoding, self.task.rotates_orbitals)
+        empty = Trial(NO_OPERATORS, np.zeros(len(pool.orbital_rotations)), 0.0, np.inf, np.inf)
+        latest = (self.task.compiled(pool, trial) for trial in reversed([empty, *self._records]))
+        return min([*self.entries, next(filter(self.task.fits, latest))], key=self.task.rank)
+
+    def _key(self, trial: Trial) -> tuple[float, float]:
+        return max(trial.error, self.task.goal), trial.price

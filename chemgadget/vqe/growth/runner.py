@@ -1,0 +1,156 @@
+"""`grow_ansatz`: name an accuracy, and get the shortest circuit found that reaches it."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any, TypedDict, Unpack
+
+from chemgadget.arguments import finite_number, require_switches, whole_number
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.problem import ElectronicProblem
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.choices import FermionMapping, SpinOrder
+from chemgadget.errors import InputError
+from chemgadget.keywords import takes_keywords
+from chemgadget.pipeline import optimise
+from chemgadget.vqe.growth.aims import Aim, choose_aims
+from chemgadget.vqe.growth.finishing import Grown, finished, oscillator_strength
+from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
+from chemgadget.vqe.growth.rounds import best_entry
+from chemgadget.vqe.growth.task import Task
+from chemgadget.vqe.options import RunKeywords, RunOptions
+from chemgadget.vqe.postprocessing import Postprocessing
+from chemgadget.vqe.result import VqeResult
+from chemgadget.vqe.workers import require_executor
+
+DEFAULT_ACCURACY = 1.6e-3
+FINEST_ACCURACY = 1e-8
+MAX_STATES = 20
+
+# Given only a number of gates, a search still stops this close to the exact energy.
+_AS_GOOD_AS_EXACT = 1e-6
+# Hartree per unit of S^2. A tight budget needs more, as mixing spins is the cheapest correlation.
+_SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
+
+INTERRUPTED = "stopped by Ctrl-C: this is the best circuit so far"
+
+
+class GrowthKeywords(TypedDict, total=False):
+    """The keywords of `grow_ansatz` that say what to aim at, for functions that pass them on."""
+
+    accuracy: float | None
+    max_gates: int | None
+    fixed_orbitals: bool
+
+
+@takes_keywords(optimise, RunOptions)
+def grow_ansatz(
+    problem: ElectronicProblem,
+    *,
+    accuracy: float | None = None,
+    max_gates: int | None = None,
+    fixed_orbitals: bool = False,
+    states: int = 1,
+    mapping: FermionMapping = "jw",
+    spin_order: SpinOrder = "blocks",
+    symmetry: bool = True,
+    taper: bool = False,
+    executor: Executor | None = None,
+    **options: Unpack[RunKeywords],
+) -> VqeResult:
+    """Grow and prune an ansatz, for the fewest two-qubit gates at an accuracy.
+
+    The same input gives the same circuit. Ctrl-C ends the search, and returns the best so far.
+
+    Args:
+        problem: What `load_molecule` returned.
+        accuracy: How far above the exact energy to end at most, in hartree. By default 1.6e-3.
+        max_gates: The most two-qubit gates. Without an `accuracy`, they buy the lowest energy.
+        fixed_orbitals: Keep the problem's orbitals. Otherwise they are optimised too, at no cost
+            in gates, and the result's ansatz has the problem in the new ones.
+        states: How many of the lowest states of the problem's spin, each with its own circuit.
+        mapping, spin_order, symmetry, taper: As in `build_ansatz`.
+        executor: Runs the searches; by default, threads of this process do. It is left open.
+        **options: As in `run_vqe`. `effort` also says how hard to search for the ansatz, and
+            `objective` and `device` what counts as short. With `exact` off, or past the reach of
+            full CI, the accuracy is judged against CCSD(T).
+
+    Returns:
+        The lowest state's result, which is `converged` if it has the accuracy and the right spin.
+        Its `states` lists them all.
+
+    >>> from chemgadget import load_molecule
+    >>> result = grow_ansatz(load_molecule("LiH"))
+    >>> result.two_qubit_gates, result.energy - result.exact_energy < 1.6e-3
+    (3, True)
+    """
+    goal = Goal(accuracy, max_gates, fixed_orbitals)
+    require_states(states)
+    require_executor(executor)
+    encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
+    keywords = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
+    wishes = Postprocessing.of(Ansatz(encoding, ()), keywords)
+
+    grown: list[Grown] = []
+    for aim in choose_aims(encoding, states, wishes.exact, goal.tolerance, not fixed_orbitals):
+        task = goal.task(aim, wishes.synthesis)
+        entry, was_interrupted = best_entry(task.reproducible(), executor)
+        grown.append(finished(task, aim, entry.trial, with_steps=not was_interrupted))
+        result = grown[-1].result
+        Postprocessing.of(result.ansatz, keywords | {"exact": False}).add_to(result)
+        if was_interrupted:
+            result.notes = (INTERRUPTED, *result.notes)
+            break
+    return grown[0].result if states == 1 else _spectrum(problem, grown, states)
+
+
+def require_states(states: int) -> None:
+    if not 1 <= whole_number("states", states) <= MAX_STATES:
+        raise InputError(f"states is {states}: give from 1 to {MAX_STATES}")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The `GrowthKeywords`, checked."""
+
+    accuracy: float | None = None
+    max_gates: int | None = None
+    fixed_orbitals: bool = False
+
+    def __post_init__(self) -> None:
+        if not FINEST_ACCURACY <= finite_number("accuracy", self.tolerance) <= 1:
+            raise InputError(
+                f"accuracy is {self.accuracy}: give from {FINEST_ACCURACY:g} to 1 hartree, "
+                "such as 1.6e-3 for 1 kcal/mol"
+            )
+        if self.max_gates is not None:
+            whole_number("max_gates", self.max_gates, 0)
+        require_switches(fixed_orbitals=self.fixed_orbitals)
+
+    @property
+    def tolerance(self) -> float:
+        """The error within which a result has converged."""
+        return DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
+
+    def task(self, aim: Aim, synthesis: Mapping[str, Any]) -> Task:
+        spends_all = self.accuracy is None and self.max_gates is not None
+        least = _SPIN_PENALTY if self.max_gates is None else _SPIN_PENALTY_ON_A_BUDGET
+        penalty = max(least, self.tolerance / SPIN_TOLERANCE / 2)
+        wanted = Wanted(aim.energy, self.tolerance, penalty, aim.others)
+        error = _AS_GOOD_AS_EXACT if spends_all else self.tolerance
+        rotates = not self.fixed_orbitals
+        return Task(
+            aim.subspace, aim.subspace.encoding, wanted, rotates, error, self.max_gates, synthesis
+        )
+
+
+def _spectrum(problem: ElectronicProblem, grown: list[Grown], count: int) -> VqeResult:
+    """The lowest state's result, with all of them in `states`."""
+    lowest, *higher = grown
+    for state in grown:
+        state.result.oscillator_strength = oscillator_strength(problem, lowest, state)
+    higher.sort(key=lambda state: (round(state.result.exact_energy or 0, 7), state.result.energy))
+    states = tuple(state.result for state in (lowest, *higher))
+    notes = [f"state {k}: {note}" for k, state in enumerate(states) if k for note in state.notes]
+    converged = len(states) == count and all(state.converged for state in states)
+    return replace(states[0], states=states, converged=converged, notes=(*states[0].notes, *notes))

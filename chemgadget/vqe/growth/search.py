@@ -1,0 +1,208 @@
+"""One line of search: grow an ansatz to its boundary, and then vary it along that boundary.
+
+The boundary is where the error meets the goal, or where the price meets the budget if that comes
+first. A variation drops a few operators and grows back, or moves some to cheaper places.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from chemgadget.vqe.growth.landscape import Landscape, Position, Trial
+from chemgadget.vqe.growth.landscape.candidates import jitter
+from chemgadget.vqe.growth.landscape.prices import LEAST_PRICE, prices_with, prices_without
+from chemgadget.vqe.growth.task import Entry, Task
+
+MAX_OPERATORS = 500
+
+# Growth stops once so many steps in a row have together gained less than this part of the error.
+_PATIENCE, _STALLED = 12, 0.01
+# A step of growth adds one more operator for every so many that there are.
+_OPERATORS_PER_EXTRA = 12
+
+_MOST_DROPPED, _MOST_REGROWN, _MOST_MOVED = 5, 8, 8
+_SHARE_OF_MOVING = 0.5
+# Growing back overshoots by up to this much in score, and pruning goes this far back.
+_OVERSHOOT = 0.08
+# A variation that scores this much worse is still taken, one time in e.
+_TEMPERATURE = 0.005
+# How much a step away from the boundary counts against a trial, in either direction.
+_STIFFNESS = 0.3
+_BASE_PRICE = 5.0  # So that the first few gates are no large factor.
+
+
+class Boundary(NamedTuple):
+    """Along the way, each factor of e in the error has cost a factor exp(`slope`) in price."""
+
+    slope: float = 0.3
+    budget: float = np.inf  # The price that compiles to the most gates allowed.
+
+
+class Search:
+    """`on_step` hears of every trial, and may raise to stop the search."""
+
+    def __init__(
+        self,
+        task: Task,
+        landscape: Landscape,
+        rng: np.random.Generator,
+        on_step: Callable[[Trial], None],
+        boundary: Boundary,
+    ) -> None:
+        self.task, self.landscape, self.rng = task, landscape, rng
+        self.boundary, self._on_step = boundary, on_step
+        self._seen: dict[bytes, Trial] = {}
+
+    def grow(self, position: Position) -> Position:
+        """Add operators until past the boundary, and then prune back to it."""
+        path = [self._noted(position).trial]
+        while self.landscape.pool.size and len(position.trial.operators) < MAX_OPERATORS:
+            if self._excess(position.trial) > _OVERSHOOT / 2:
+                break
+            if len(path) > _PATIENCE and path[-1].error > (1 - _STALLED) * path[-_PATIENCE].error:
+                break
+            most = 1 + len(position.trial.operators) // _OPERATORS_PER_EXTRA
+            position = self._noted(self.landscape.extended(position, most, self.rng))
+            if len(path) % 2:
+                position = self._weeded(position, _yield(path[-1], position.trial) / 2)
+            path.append(position.trial)
+            self._learn_budget(position.trial)
+        self.boundary = self.boundary._replace(slope=_slope(path, self.task.goal))
+        return min([position, *self._pruned(position)], key=self._position_score)
+
+    def vary(self, position: Position) -> Position:
+        """One variation, which is taken unless it scores clearly worse."""
+        if not len(self._noted(position).trial.operators):
+            return position
+        is_moving = self.rng.random() < _SHARE_OF_MOVING
+        varied = self._reordered(position) if is_moving else self._regrown(position)
+        loss = self._position_score(varied) - self._position_score(position)
+        return varied if loss < _TEMPERATURE * self.rng.exponential() else position
+
+    def finalists(self, count: int) -> list[Entry]:
+        """Compile the most promising of the trials seen. At least one of them fits."""
+        task, entries = self.task, list[Entry]()
+        waiting = sorted(self._seen.values(), key=lambda trial: trial.price)
+        while waiting and (len(entries) < count or not any(map(task.fits, entries))):
+            budget = self.boundary.budget
+            affordable = [trial for trial in waiting if trial.price <= budget] or waiting[:1]
+            best = min(affordable, key=lambda trial: max(trial.error, task.goal))
+            waiting = [trial for trial in waiting if trial is not best]
+            entries.append(task.compiled(self.landscape.pool, best))
+            self._on_step(best)
+            self._calibrate(entries[-1])
+        return entries
+
+    def _regrown(self, position: Position) -> Position:
+        trial, visited = position.trial, []
+        if dropped := self.rng.integers(min(_MOST_DROPPED, len(trial.operators)) + 1):
+            losses, savings, inverse = self._losses(trial)
+            keys = np.log(losses / savings + 1e-30) + self.rng.gumbel(0, 1.5, len(losses))
+            position = self.landscape.without(trial, np.argsort(keys)[:dropped], inverse)
+        overshoot = _OVERSHOOT * (self.rng.random() + (not dropped))
+        for _ in range(_MOST_REGROWN):
+            position = self._noted(self.landscape.extended(position, 2, self.rng))
+            visited.append(position)
+            if self._excess(position.trial) > overshoot:
+                break
+        return min(visited + self._pruned(position), key=self._position_score)
+
+    def _reordered(self, position: Position) -> Position:
+        size = len(position.trial.operators)
+        places = np.arange(size)
+        for place in self.rng.permutation(size)[:_MOST_MOVED].tolist():
+            trial = position.trial
+            others, one = np.delete(trial.operators, place), np.full(size, trial.operators[place])
+            prices = prices_with(self.landscape.tariff, others, one, places)
+            # A short way is less likely to cost energy, and noise lets operators wander.
+            prices += 0.02 * np.abs(places - place) + self.rng.normal(0, 0.3, size)
+            prices[place] = np.inf
+            if prices.min() < trial.price:
+                moved = self._noted(self.landscape.moved(trial, place, int(prices.argmin())))
+                position = min(position, moved, key=self._position_score)
+        return position
+
+    def _pruned(self, position: Position) -> list[Position]:
+        """Ever shorter ansatzes, until well short of the boundary."""
+        visited = []
+        while len(position.trial.operators) and self._excess(position.trial) > -_OVERSHOOT / 2:
+            trial = position.trial
+            losses, savings, inverse = self._losses(trial)
+            worst = np.argmin(losses / savings, keepdims=True)
+            guess = trial._replace(
+                price=trial.price - savings[worst[0]], error=trial.error + losses[worst[0]]
+            )
+            if self._excess(trial) < 0 and self._score(guess) > self._score(trial):
+                break
+            position = self._noted(self.landscape.without(trial, worst, inverse))
+            visited.append(position)
+        return visited
+
+    def _weeded(self, position: Position, least_yield: float) -> Position:
+        """Drop the operators that gain less than this for their price."""
+        while len(position.trial.operators):
+            losses, savings, inverse = self._losses(position.trial)
+            worst = np.argmin(losses / savings, keepdims=True)
+            if losses[worst] > least_yield * savings[worst]:
+                break
+            shorter = self._noted(self.landscape.without(position.trial, worst, inverse))
+            if _yield(shorter.trial, position.trial) > 1.6 * least_yield:
+                break
+            position = shorter
+        return position
+
+    def _losses(self, trial: Trial) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """What dropping each operator would lose and save, and the Hessian's inverse."""
+        losses, inverse = self.landscape.losses(trial)
+        savings = trial.price - prices_without(self.landscape.tariff, trial.operators)
+        return losses * jitter(self.rng, len(losses)), np.maximum(savings, LEAST_PRICE), inverse
+
+    def _learn_budget(self, trial: Trial) -> None:
+        """Compile a trial that may be near the most gates allowed. A device can double them."""
+        if self.task.max_gates is not None:
+            is_known = self.boundary.budget < np.inf
+            if trial.price > (self.boundary.budget if is_known else self.task.max_gates / 3):
+                self._calibrate(self.task.compiled(self.landscape.pool, trial))
+
+    def _calibrate(self, entry: Entry) -> None:
+        if self.task.max_gates is not None:
+            scale = (self.task.max_gates + 0.5 + _BASE_PRICE) / (entry.gates + _BASE_PRICE)
+            budget = scale * (entry.trial.price + _BASE_PRICE) - _BASE_PRICE
+            self.boundary = self.boundary._replace(budget=budget)
+
+    def _excess(self, trial: Trial) -> float:
+        """How far the trial has grown past the boundary, as the logarithm of a factor in price."""
+        by_price = np.log(trial.price + _BASE_PRICE) - np.log(self.boundary.budget + _BASE_PRICE)
+        return max(by_price, self.boundary.slope * np.log(self.task.goal / trial.error))
+
+    def _score(self, trial: Trial) -> float:
+        """About the logarithm of the price that the trial would have at the goal."""
+        error = max(trial.error, self.task.goal / 2)
+        at_goal = np.log(trial.price + _BASE_PRICE) + self.boundary.slope * np.log(error)
+        return at_goal + _STIFFNESS * abs(self._excess(trial._replace(error=error)))
+
+    def _position_score(self, position: Position) -> float:
+        return self._score(position.trial)
+
+    def _noted(self, position: Position) -> Position:
+        trial = position.trial
+        old = self._seen.get(trial.operators.tobytes())
+        if old is None or trial.error < old.error:
+            self._seen[trial.operators.tobytes()] = trial
+        self._on_step(trial)
+        return position
+
+
+def _yield(shorter: Trial, longer: Trial) -> float:
+    return (shorter.error - longer.error) / max(longer.price - shorter.price, LEAST_PRICE)
+
+
+def _slope(path: list[Trial], goal: float) -> float:
+    """From the last part of a growth."""
+    prices = np.log([trial.price + _BASE_PRICE for trial in path])
+    errors = np.log([max(trial.error, goal / 2) for trial in path])
+    start = np.flatnonzero(prices <= max(prices[0], prices[-1] - 0.5))[-1]
+    return float(
+        np.clip((prices[-1] - prices[start]) / max(errors[start] - errors[-1], 1e-3), 0.1, 5)
+    )

@@ -1,0 +1,94 @@
+"""What one search is asked for, and how its results rank."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.subspace import Subspace
+from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.pipeline import optimise
+from chemgadget.progress import listening
+from chemgadget.synthesis.job import Options
+from chemgadget.vqe.growth.landscape import Landscape, Trial
+from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
+from chemgadget.vqe.growth.landscape.pool import Pool, numbered
+
+
+class Entry(NamedTuple):
+    """A trial that has been compiled."""
+
+    trial: Trial
+    gates: int
+    depth: int
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The shortest circuit whose error is at most `goal`; or else the best within `max_gates`.
+
+    It holds only what can be sent to another process.
+    """
+
+    subspace: Subspace
+    encoding: Encoding  # That of the subspace, perhaps with rounded integrals.
+    wanted: Wanted
+    rotates_orbitals: bool
+    goal: float
+    max_gates: int | None
+    synthesis: Mapping[str, Any]  # The keywords of `optimise`.
+
+    def landscape(self) -> Landscape:
+        return Landscape(Pool.of(self.encoding, self.rotates_orbitals), self.wanted)
+
+    def reproducible(self) -> Self:
+        """The same on a grid of numbers, so that the last digits of Hartree-Fock cannot sway it."""
+        grid = 2.0 ** np.floor(np.log2(max(self.goal / 1000, min(self.goal / 16, 1e-7))))
+
+        def rounded(numbers: Any, grid: float = grid) -> Any:
+            return np.round(numbers / grid) * grid + 0.0
+
+        problem, occupied = self.encoding.problem, self.encoding.occupied
+        coarse = problem._with_integrals(Integrals(*map(rounded, problem.integrals)))
+        # Rounding shifts all energies much as it does the reference's.
+        before, after = (each.integrals.mean_field(occupied)[0] for each in (problem, coarse))
+        others = tuple(
+            state._replace(
+                energy=rounded(state.energy, 2**-10),
+                vector=sparse.csr_array(rounded(state.vector.toarray(), 2**-14)),
+            )
+            for state in self.wanted.other_states
+        )
+        energy = rounded(self.wanted.energy + after - before)
+        return replace(
+            self,
+            encoding=replace(self.encoding, problem=coarse),
+            wanted=self.wanted._replace(energy=energy, other_states=others),
+            goal=self.goal - 4 * grid,
+        )
+
+    def compiled(self, pool: Pool, trial: Trial, **changes: Any) -> Entry:
+        """The gates do not depend on the angles or the orbitals, but only on the operators."""
+        with listening(None):
+            circuit = optimise(self.ansatz(pool, trial), **{**self.synthesis, **changes})
+        return Entry(trial, circuit.two_qubit_gates, circuit.two_qubit_depth)
+
+    def ansatz(self, pool: Pool, trial: Trial) -> Ansatz:
+        """The trial's operators on the whole problem, before its orbitals are rotated."""
+        operators = [self.subspace.outward(pool.operators[k]) for k in trial.operators.tolist()]
+        return Ansatz(self.subspace.whole, numbered(self.subspace.whole, operators), "zero")
+
+    def fits(self, entry: Entry) -> bool:
+        return self.max_gates is None or entry.gates <= self.max_gates
+
+    def rank(self, entry: Entry) -> tuple[float, ...]:
+        """A key that sorts the best first."""
+        trial, options = entry.trial, Options(objective=self.synthesis.get("objective", "count"))
+        shortfall = max(trial.error, self.goal)
+        has_wrong_spin = trial.spin_excess > SPIN_TOLERANCE
+        size = options.cost(entry.gates, entry.depth)
+        return not self.fits(entry), has_wrong_spin, shortfall, *size, trial.error

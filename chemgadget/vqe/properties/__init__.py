@@ -1,0 +1,1 @@
+"""What a state has beside its energy: as numbers, and as operators to measure."""

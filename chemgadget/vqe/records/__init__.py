@@ -1,0 +1,1 @@
+"""What saved results and checkpoints hold, as plain data."""
