@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from chemgadget.vqe.scan.curve import Curve as Curve
     from chemgadget.vqe.scan.curve import Point as Point
     from chemgadget.vqe.scan.runner import scan as scan
+    from chemgadget.vqe.solver import VqeSolver as VqeSolver
 else:
     _HOMES = {
         "InputError": "errors",
@@ -73,6 +74,7 @@ else:
         "load_result": "vqe.result",
         "run_adapt_vqe": "vqe.growth.adapt",
         "grow_ansatz": "vqe.growth.runner",
+        "VqeSolver": "vqe.solver",
         "run_vqe": "vqe.runner",
         "scan": "vqe.scan.runner",
         "run_benchmark": "benchmark.runner",

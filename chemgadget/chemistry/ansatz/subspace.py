@@ -19,6 +19,10 @@ class Subspace:
     active: tuple[int, ...]
 
     @classmethod
+    def all_of(cls, encoding: Encoding) -> Self:
+        return cls(encoding, tuple(range(encoding.problem.orbitals)))
+
+    @classmethod
     def touched_by(cls, encoding: Encoding, excitations: Iterable[Excitation]) -> Self:
         """The least that the state of these excitations needs, with at least one electron."""
         alpha, beta = encoding.occupied

@@ -35,7 +35,7 @@ class IntegralTable(NamedTuple):
             raise InputError("these integrals do not say how many electrons: pass electrons=")
         size = len(self.system.one_body)
         alpha, beta = split_electrons(electrons, spin, size)
-        order = np.argsort(-_lowest_determinant(self.system, alpha, beta), kind="stable")
+        order = np.argsort(-lowest_determinant(self.system, alpha, beta), kind="stable")
         return Orbitals(self.system, np.eye(size)[:, order], (alpha, beta)).by_energy()
 
 
@@ -85,7 +85,7 @@ def pair_index(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return larger * (larger + 1) // 2 + np.minimum(first, second)
 
 
-def _lowest_determinant(system: BasisIntegrals, alpha: int, beta: int) -> np.ndarray:
+def lowest_determinant(system: BasisIntegrals, alpha: int, beta: int) -> np.ndarray:
     """Each orbital's occupation: 0, 1 or 2. Swaps are made while they help, from three starts."""
     h = system.one_body.diagonal()
     coulomb, exchange = coulomb_and_exchange(system)

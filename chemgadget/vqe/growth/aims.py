@@ -37,13 +37,13 @@ def choose_aims(
 ) -> list[Aim]:
     """The lowest `count` states of the problem's spin."""
     problem = encoding.problem
-    every, unchanged = tuple(range(problem.orbitals)), np.eye(problem.orbitals)
+    unchanged = np.eye(problem.orbitals)
     too_large = obstacle(problem.electrons, encoding.orbital_irreps)
     if exact and not too_large:
         states = [problem._ground_state] if count == 1 else problem._lowest_states(count)
         return [
             Aim(
-                Subspace(replace(encoding, determinant=_reference(encoding, state)), every),
+                Subspace.all_of(replace(encoding, determinant=_reference(encoding, state))),
                 unchanged,
                 state.energy,
                 is_exact=True,
@@ -62,7 +62,7 @@ def choose_aims(
     energy = ccsd_t_energy(problem.integrals, problem.electrons)
     note = f"the accuracy is judged against CCSD(T), as {reason}"
     if not too_large:
-        return [Aim(Subspace(encoding, every), unchanged, energy, is_exact=False, notes=(note,))]
+        return [Aim(Subspace.all_of(encoding), unchanged, energy, is_exact=False, notes=(note,))]
     subspace, rotation = _most_correlated(encoding, rotates_orbitals)
     note += f"; the circuit uses the {len(subspace.active)} orbitals that MP2 correlates most"
     return [Aim(subspace, rotation, energy, is_exact=False, notes=(note,))]

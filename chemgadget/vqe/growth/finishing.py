@@ -1,19 +1,19 @@
 """From a search's best trial to a result: exact angles, new orbitals, and the steps up to it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscf.fci.direct_spin1 import trans_rdm1
 
-from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.ansatz.subspace import Subspace
 from chemgadget.chemistry.problem import ElectronicProblem
 from chemgadget.progress import report
 from chemgadget.vqe.evaluator.sector import Sector
 from chemgadget.vqe.growth.aims import Aim
 from chemgadget.vqe.growth.landscape import Landscape, Position, Trial
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
-from chemgadget.vqe.growth.landscape.pool import Pool
 from chemgadget.vqe.growth.landscape.prices import LEAST_PRICE, prices_without
 from chemgadget.vqe.growth.task import Task
 from chemgadget.vqe.result import Growth, VqeResult
@@ -39,7 +39,9 @@ def finished(task: Task, aim: Aim, trial: Trial, with_steps: bool) -> Grown:
     )
     if position.trial.error > max(trial.error, task.goal):  # It has traded energy for spin.
         position = landscape.relaxed(*trial[:2], scale, iterations=0)
-    result = result_at(task, aim, landscape, position)
+    result = result_at(task.subspace, landscape, position, task.synthesis)
+    result.orbital_rotation = aim.rotation @ result.orbital_rotation
+    judge(result, aim, task, position.trial.spin_excess)
     result._count_gates()
     if with_steps and result.values:
         reference, *steps = _steps(task, landscape, position, result)
@@ -48,24 +50,46 @@ def finished(task: Task, aim: Aim, trial: Trial, with_steps: bool) -> Grown:
     return Grown(result, landscape.sector, position.state)
 
 
-def result_at(task: Task, aim: Aim, landscape: Landscape, position: Position) -> VqeResult:
-    """The result for one position, judged against the aim. Its circuit is not built yet."""
-    trial, energy = position.trial, landscape.energy(position)
-    ansatz, rotation = _in_own_orbitals(task, landscape.pool, trial)
-    error = abs(energy - aim.energy) if aim.is_exact else energy - aim.energy
-    faults = _faults(task, error, trial.spin_excess)
+def result_at(
+    subspace: Subspace, landscape: Landscape, position: Position, synthesis: Mapping[str, Any]
+) -> VqeResult:
+    """The result for a position, with its orbital rotation moved into the integrals."""
+    pool, (operators, values, *_) = landscape.pool, position.trial
+    ansatz, energy = pool.ansatz(operators, subspace), landscape.energy(position)
+    rotation = np.eye(ansatz.problem.orbitals)
+    if len(pool.orbital_rotations):
+        rotation[np.ix_(*[subspace.active] * 2)] = pool.orbitals(values[len(operators) :])
+        problem = ansatz.problem._rotated(rotation, ansatz.encoding.orbital_irreps)
+        ansatz = replace(ansatz, encoding=replace(ansatz.encoding, problem=problem))
     return VqeResult(
         ansatz=ansatz,
-        values=dict(zip(ansatz.parameters, trial.values.tolist(), strict=False)),
+        values=dict(zip(ansatz.parameters, values[: len(operators)].tolist(), strict=True)),
         energy=energy,
-        converged=not faults,
+        converged=True,
         history=(energy,),
-        exact_energy=aim.energy if aim.is_exact else None,
-        ccsd_t_energy=None if aim.is_exact else aim.energy,
-        orbital_rotation=aim.rotation @ rotation,
-        notes=(*faults, *aim.notes),
-        _synthesis=task.synthesis,
+        orbital_rotation=rotation,
+        _synthesis=synthesis,
     )
+
+
+def judge(result: VqeResult, aim: Aim, task: Task, spin_excess: float) -> None:
+    """Add the aim's energy to a result, and say so if the state is not the answer."""
+    error, accuracy, faults = result.energy - aim.energy, task.wanted.accuracy, []
+    if aim.is_exact:
+        result.exact_energy, error = aim.energy, abs(error)
+    else:
+        result.ccsd_t_energy = aim.energy
+    if error > accuracy:
+        faults.append(
+            f"the error of {1000 * error:.3g} mHa is past the accuracy of {1000 * accuracy:.3g}"
+        )
+    if spin_excess > SPIN_TOLERANCE:
+        faults.append(f"other spins are mixed in, and raise S^2 by {spin_excess:.2g}")
+    remedy = (
+        "raise the effort, or loosen the accuracy" if task.max_gates is None else "allow more gates"
+    )
+    result.converged = not faults
+    result.notes += (*(f"not converged: {fault}; {remedy}" for fault in faults), *aim.notes)
 
 
 def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown) -> float | None:
@@ -78,35 +102,6 @@ def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown
     density = trans_rdm1(first, second, problem.orbitals, problem.electrons)
     dipole = np.tensordot(problem._in_basis.dipole_integrals()[1], density)
     return float(2 / 3 * abs(higher.result.energy - lowest.result.energy) * dipole @ dipole)
-
-
-def _in_own_orbitals(task: Task, pool: Pool, trial: Trial) -> tuple[Ansatz, np.ndarray]:
-    """The trial's ansatz with its orbital rotation moved into the integrals, and that rotation."""
-    ansatz, active = task.ansatz(pool, trial), task.subspace.active
-    rotation = np.eye(ansatz.problem.orbitals)
-    if not task.rotates_orbitals:
-        return ansatz, rotation
-    rotation[np.ix_(active, active)] = pool.orbitals(trial.values[len(trial.operators) :])
-    problem = ansatz.problem._rotated(rotation, ansatz.encoding.orbital_irreps)
-    return replace(ansatz, encoding=replace(ansatz.encoding, problem=problem)), rotation
-
-
-def _faults(task: Task, error: float, spin_excess: float) -> list[str]:
-    """Why a state is not the answer, if it is not."""
-    faults, accuracy = [], task.wanted.accuracy
-    remedy = (
-        "raise the effort, or loosen the accuracy" if task.max_gates is None else "allow more gates"
-    )
-    if error > accuracy:
-        faults.append(
-            f"not converged: the error is {1000 * error:.3g} mHa, and the accuracy is "
-            f"{1000 * accuracy:.3g} mHa; {remedy}"
-        )
-    if spin_excess > SPIN_TOLERANCE:
-        faults.append(
-            f"not converged: S^2 is {spin_excess:.2g} too high, from other spins; {remedy}"
-        )
-    return faults
 
 
 def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResult) -> list[Growth]:
@@ -124,5 +119,5 @@ def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResu
         dropped = np.argsort(losses / np.maximum(savings, LEAST_PRICE), kind="stable")[:batch]
         steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
         position, names = landscape.without(trial, dropped, inverse), np.delete(names, dropped)
-        gates = task.compiled(landscape.pool, position.trial, effort="fast").gates
+        gates = task.compiled(position.trial, effort="fast").gates
     return [Growth("", landscape.energy(position), gates), *reversed(steps)]

@@ -12,15 +12,13 @@ from threading import Event
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from chemgadget.chemistry.correlation.fci import determinant_counts
 from chemgadget.progress import report
 from chemgadget.vqe.growth.landscape import NO_OPERATORS, Trial
-from chemgadget.vqe.growth.landscape.pool import Pool
 from chemgadget.vqe.growth.search import Boundary, Search
 from chemgadget.vqe.growth.task import Entry, Task
-from chemgadget.vqe.workers import run_jobs
+from chemgadget.vqe.workers import one_thread, run_jobs
 
 
 class Round(NamedTuple):
@@ -52,6 +50,9 @@ _FULL_SIZE = 40
 _SMALL_SPACE, _MOST_STRETCH = 8000, 6
 _HUGE_SPACE = 300_000  # Here one search takes minutes and a gigabyte.
 
+# Once so many searches have found equally good circuits, no further round is likely to beat them.
+_AGREEING = 5
+
 _MAX_THREADS = 4  # More would only wait for Python's lock.
 
 
@@ -71,7 +72,7 @@ def best_entry(task: Task, executor: Executor | None) -> tuple[Entry, bool]:
     """The best circuit found, and whether Ctrl-C cut the search short."""
     watch, finishes = _Watch(task), list[Finish]()
     with ExitStack() as stack, suppress(KeyboardInterrupt):
-        stack.enter_context(threadpool_limits(1))
+        stack.enter_context(one_thread())
         threads = stack.enter_context(ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)))
         stack.callback(watch.stop.set)
         for number, plan in enumerate(rounds := _rounds(task)):
@@ -89,6 +90,9 @@ def best_entry(task: Task, executor: Executor | None) -> tuple[Entry, bool]:
                     watch.entries.append(outcome.value.best)
                     report(watch.stage, len(latest) / len(jobs))
             finishes = sorted((latest[key] for key in jobs), key=lambda f: task.rank(f.best))
+            ranks = [task.rank(finish.best)[:-1] for finish in finishes]
+            if ranks.count(ranks[0]) >= _AGREEING:
+                break
         return finishes[0].best, False
     return watch.salvaged(), True
 
@@ -111,7 +115,7 @@ def _search(
 ) -> Finish:
     """One search's part of a round. The very first starts in the orbitals as they are."""
     rng, on_step = np.random.default_rng(seed), watch.hear if watch else lambda _: None
-    with threadpool_limits(1):  # Threads would change the rounding, and so the path.
+    with one_thread():
         landscape = task.landscape()
         search = Search(task, landscape, rng, on_step, old.boundary if old else Boundary())
         if old is None:
@@ -120,7 +124,7 @@ def _search(
             position = landscape.relaxed(*old.current[:2], old.current.error)
         share = min(1.0, len(position.trial.operators) / _FULL_SIZE)
         limit = landscape.work + plan.work
-        for _ in range(round(plan.variations * share)):
+        for _ in range(round(plan.variations * share**1.5)):
             if landscape.work > limit:
                 break
             position = search.vary(position)
@@ -149,9 +153,10 @@ class _Watch:
 
     def salvaged(self) -> Entry:
         """The best of what is compiled, and of the latest record that fits."""
-        pool = Pool.of(self.task.encoding, self.task.rotates_orbitals)
-        empty = Trial(NO_OPERATORS, np.zeros(len(pool.orbital_rotations)), 0.0, np.inf, np.inf)
-        latest = (self.task.compiled(pool, trial) for trial in reversed([empty, *self._records]))
+        empty = Trial(
+            NO_OPERATORS, np.zeros(len(self.task.pool.orbital_rotations)), 0.0, np.inf, np.inf
+        )
+        latest = (self.task.compiled(trial) for trial in reversed([empty, *self._records]))
         return min([*self.entries, next(filter(self.task.fits, latest))], key=self.task.rank)
 
     def _key(self, trial: Trial) -> tuple[float, float]:

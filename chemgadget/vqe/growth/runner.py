@@ -30,7 +30,7 @@ MAX_STATES = 20
 # Given only a number of gates, a search still stops this close to the exact energy.
 _AS_GOOD_AS_EXACT = 1e-6
 # Hartree per unit of S^2. A tight budget needs more, as mixing spins is the cheapest correlation.
-_SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
+SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
 
 INTERRUPTED = "stopped by Ctrl-C: this is the best circuit so far"
 
@@ -134,7 +134,7 @@ class Goal:
 
     def task(self, aim: Aim, synthesis: Mapping[str, Any]) -> Task:
         spends_all = self.accuracy is None and self.max_gates is not None
-        least = _SPIN_PENALTY if self.max_gates is None else _SPIN_PENALTY_ON_A_BUDGET
+        least = SPIN_PENALTY if self.max_gates is None else _SPIN_PENALTY_ON_A_BUDGET
         penalty = max(least, self.tolerance / SPIN_TOLERANCE / 2)
         wanted = Wanted(aim.energy, self.tolerance, penalty, aim.others)
         error = _AS_GOOD_AS_EXACT if spends_all else self.tolerance

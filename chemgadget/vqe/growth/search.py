@@ -89,7 +89,7 @@ class Search:
             affordable = [trial for trial in waiting if trial.price <= budget] or waiting[:1]
             best = min(affordable, key=lambda trial: max(trial.error, task.goal))
             waiting = [trial for trial in waiting if trial is not best]
-            entries.append(task.compiled(self.landscape.pool, best))
+            entries.append(task.compiled(best))
             self._on_step(best)
             self._calibrate(entries[-1])
         return entries
@@ -163,7 +163,7 @@ class Search:
         if self.task.max_gates is not None:
             is_known = self.boundary.budget < np.inf
             if trial.price > (self.boundary.budget if is_known else self.task.max_gates / 3):
-                self._calibrate(self.task.compiled(self.landscape.pool, trial))
+                self._calibrate(self.task.compiled(trial))
 
     def _calibrate(self, entry: Entry) -> None:
         if self.task.max_gates is not None:

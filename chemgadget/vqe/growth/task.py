@@ -1,13 +1,14 @@
 """What one search is asked for, and how its results rank."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
 
-from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.chemistry.ansatz.subspace import Subspace
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.chemistry.qubits.encoding import Encoding
@@ -16,7 +17,7 @@ from chemgadget.progress import listening
 from chemgadget.synthesis.job import Options
 from chemgadget.vqe.growth.landscape import Landscape, Trial
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
-from chemgadget.vqe.growth.landscape.pool import Pool, numbered
+from chemgadget.vqe.growth.landscape.pool import Pool
 
 
 class Entry(NamedTuple):
@@ -42,8 +43,13 @@ class Task:
     max_gates: int | None
     synthesis: Mapping[str, Any]  # The keywords of `optimise`.
 
+    @cached_property
+    def pool(self) -> Pool:
+        return Pool.of(self.encoding, self.rotates_orbitals)
+
     def landscape(self) -> Landscape:
-        return Landscape(Pool.of(self.encoding, self.rotates_orbitals), self.wanted)
+        """The searches of one process share its tables, and each counts its own work."""
+        return copy(self._landscape)
 
     def reproducible(self) -> Self:
         """The same on a grid of numbers, so that the last digits of Hartree-Fock cannot sway it."""
@@ -71,16 +77,15 @@ class Task:
             goal=self.goal - 4 * grid,
         )
 
-    def compiled(self, pool: Pool, trial: Trial, **changes: Any) -> Entry:
-        """The gates do not depend on the angles or the orbitals, but only on the operators."""
-        with listening(None):
-            circuit = optimise(self.ansatz(pool, trial), **{**self.synthesis, **changes})
-        return Entry(trial, circuit.two_qubit_gates, circuit.two_qubit_depth)
-
-    def ansatz(self, pool: Pool, trial: Trial) -> Ansatz:
-        """The trial's operators on the whole problem, before its orbitals are rotated."""
-        operators = [self.subspace.outward(pool.operators[k]) for k in trial.operators.tolist()]
-        return Ansatz(self.subspace.whole, numbered(self.subspace.whole, operators), "zero")
+    def compiled(self, trial: Trial, **changes: Any) -> Entry:
+        """The gates depend on the operators only, and not on the angles or the orbitals."""
+        key = trial.operators.tobytes(), *changes.items()
+        if key not in self._sizes:
+            ansatz = self.pool.ansatz(trial.operators, self.subspace)
+            with listening(None):
+                circuit = optimise(ansatz, **{**self.synthesis, **changes})
+            self._sizes[key] = circuit.two_qubit_gates, circuit.two_qubit_depth
+        return Entry(trial, *self._sizes[key])
 
     def fits(self, entry: Entry) -> bool:
         return self.max_gates is None or entry.gates <= self.max_gates
@@ -92,3 +97,11 @@ class Task:
         has_wrong_spin = trial.spin_excess > SPIN_TOLERANCE
         size = options.cost(entry.gates, entry.depth)
         return not self.fits(entry), has_wrong_spin, shortfall, *size, trial.error
+
+    @cached_property
+    def _landscape(self) -> Landscape:
+        return Landscape(self.pool, self.wanted)
+
+    @cached_property
+    def _sizes(self) -> dict[tuple, tuple[int, int]]:
+        return {}

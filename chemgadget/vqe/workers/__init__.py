@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Executor, Future, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, Generic, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from chemgadget.errors import InputError, described
 from chemgadget.vqe.workers.pool import WorkerPool
@@ -69,6 +71,16 @@ def require_executor(executor: object) -> None:
             f"{described(executor)} is not an executor: give one of concurrent.futures, "
             "or a Dask client's get_executor()"
         )
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Keep linear algebra to one thread: more would change its rounding, and gain little."""
+    return _libraries().limit(limits=1)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 _interrupted_batches: set[uuid.UUID] = set()

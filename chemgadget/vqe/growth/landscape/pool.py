@@ -15,7 +15,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.chemistry.ansatz.excitations import Excitation, default_name, is_allowed
+from chemgadget.chemistry.ansatz.subspace import Subspace
 from chemgadget.chemistry.qubits.encoding import Encoding
 
 Operator = tuple[Excitation, ...]
@@ -39,8 +41,11 @@ class Pool:
     members: Members
 
     @classmethod
-    def of(cls, encoding: Encoding, rotates_orbitals: bool) -> Self:
-        own = [*_singles(encoding), *_doubles(encoding)]
+    def of(
+        cls, encoding: Encoding, rotates_orbitals: bool, own: Sequence[Operator] | None = None
+    ) -> Self:
+        """The whole pool, or only the operators of an ansatz that is settled already."""
+        own = [*_singles(encoding), *_doubles(encoding)] if own is None else own
         operators = [*own, *(_orbital_rotations(encoding) if rotates_orbitals else ())]
         numbers: dict[Excitation, int] = {}
         members = Members(np.zeros((len(operators), 2), np.int64), np.zeros((len(operators), 2)))
@@ -55,6 +60,15 @@ class Pool:
     def orbital_rotations(self) -> np.ndarray:
         return np.arange(self.size, len(self.operators))
 
+    def ansatz(self, operators: np.ndarray, subspace: Subspace) -> Ansatz:
+        """These operators on the whole problem. Each parameter's name ends in its place, from 1."""
+        excitations = []
+        for place, number in enumerate(operators.tolist(), start=1):
+            operator = subspace.outward(self.operators[number])
+            name = default_name(subspace.whole, operator[0].sources, operator[0].targets)
+            excitations += [each._replace(parameter=f"{name}_{place}") for each in operator]
+        return Ansatz(subspace.whole, tuple(excitations), "zero")
+
     def orbitals(self, angles: np.ndarray) -> np.ndarray:
         """The orbitals that the rotations give at these angles, as columns of coefficients."""
         orbitals = np.eye(self.encoding.problem.orbitals)
@@ -63,16 +77,6 @@ class Pool:
             cosine, sine = np.cos(angle), np.sin(angle)
             orbitals[rows] = np.array([[cosine, -sine], [sine, cosine]]) @ orbitals[rows]
         return orbitals
-
-
-def numbered(encoding: Encoding, operators: Sequence[Operator]) -> tuple[Excitation, ...]:
-    """The excitations of these operators, with a parameter whose name ends in each one's place."""
-    names = (default_name(encoding, first.sources, first.targets) for first, *_ in operators)
-    return tuple(
-        excitation._replace(parameter=f"{name}_{place}")
-        for place, (name, operator) in enumerate(zip(names, operators, strict=True), start=1)
-        for excitation in operator
-    )
 
 
 def _singles(encoding: Encoding) -> Iterator[Operator]:
