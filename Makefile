@@ -18,5 +18,5 @@ lint: $(INSTALLED)
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,dask,peers,qsim]"
+	$(BIN)/pip install --quiet --editable ".[dev,dask,geometry,peers,qsim]"
 	touch $@

@@ -19,6 +19,9 @@ RELEASED = sorted(ROOT.glob("tests/released/*/examples/*.md"))
 # Small arguments for each workflow, and something that it must then print.
 WORKFLOWS = {
     "dissociation_curve.py": ("H2 --points 2", "0.70 A  -1.136189 Ha"),
+    "casscf_on_willow.py": ("H2 --basis 6-31g --active 2 2", "CASSCF with VQE  -1.146"),
+    "excited_states.py": ("--points 1 --states 2", "1.00 A  -7.78"),
+    "optimise_geometry.py": ("", "O-H 1.02"),
     "generate_ansatz.py": ("H2", "3 two-qubit gates, where ladders take 48"),
     "noisy_willow.py": ("H2 --shots 2000", "Without noise       -1.1373 Ha"),
     "reproduce_table.py": ("H2_JW_sto3g", "H2_JW_sto3g             56        24"),

@@ -63,7 +63,7 @@ def allowed_states(ansatz: Ansatz) -> np.ndarray:
     occupations = (alpha[:, None] + beta).reshape(-1, len(modes))
     if all(is_allowed(encoding, (*e.sources, *e.targets)) for e in ansatz.excitations):
         labels = np.bitwise_xor.reduce(occupations * irreps, axis=1)
-        occupations = occupations[labels == labels[0]]  # The first fills the lowest orbitals.
+        occupations = occupations[labels == np.bitwise_xor.reduce(encoding.occupations * irreps)]
     allowed = np.zeros([2] * ansatz.qubits, bool)
     allowed[tuple(encoding.basis_states(occupations).T)] = True
     return allowed

@@ -103,6 +103,10 @@ class VqeSolver(lib.StreamObject):
         solution = self._solved(h1e, eri, norb, nelec, ecore, more, is_rough=True)
         return solution.energy, solution.vector
 
+    def dump_flags(self, verbose: int | None = None) -> None:
+        ansatz = "a grown ansatz" if self._recipe.goal else "UCCSD"
+        lib.logger.new_logger(self, verbose).info("chemgadget's VqeSolver, with %s", ansatz)
+
     # The state is a CI vector, so all that is read from it is PySCF's own work.
     make_rdm1 = staticmethod(fci.direct_spin1.make_rdm1)
     make_rdm1s = staticmethod(fci.direct_spin1.make_rdm1s)

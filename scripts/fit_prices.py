@@ -1,0 +1,50 @@
+"""Fit the weights of vqe/growth/landscape/prices.py to compiled circuits, and print them."""
+
+import numpy as np
+
+import chemgadget as cg
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.vqe.growth.aims import choose_aims
+from chemgadget.vqe.growth.landscape.prices import FEATURES, WEIGHTS, count_features
+from chemgadget.vqe.growth.runner import Goal
+from chemgadget.vqe.growth.search import Boundary, Search
+
+MOLECULES = {
+    "H4": {},
+    "H6": {},
+    "BeH2": {},
+    "H2O": {},
+    "CH2": {"spin": 2},
+    "NH3": {"freeze_core": True},
+    "N2": {"freeze_core": True},
+    "O2": {"freeze_core": True},
+}
+GOALS = [Goal(accuracy, None, fixed) for accuracy in (4e-3, 1.6e-3) for fixed in (False, True)]
+STARTS, VARIATIONS = 4, 10
+
+
+def samples(name: str, loading: dict):
+    """The features and the gates of ansatzes such as the search meets."""
+    encoding = Encoding(cg.load_molecule(name, **loading))
+    (aim,) = choose_aims(encoding, 1, True, 1e-3, True)
+    for goal in GOALS:
+        task = goal.task(aim, {})
+        for seed in range(STARTS):
+            landscape, rng = task.landscape(), np.random.default_rng(seed)
+            search = Search(task, landscape, rng, lambda _: None, Boundary())
+            position = search.grow(landscape.start(rng, spread=1.0))
+            for _ in range(VARIATIONS):
+                position = search.vary(position)
+            features = count_features(landscape.tariff, position.trial.operators)
+            yield [*features, task.compiled(position.trial).gates]
+
+
+if __name__ == "__main__":
+    table = np.array([row for name, loading in MOLECULES.items() for row in samples(name, loading)])
+    features, gates = table[:, :-1], table[:, -1]
+    emphasis = (gates + 10.0) ** -0.75  # Between absolute and relative errors.
+    fitted = np.linalg.lstsq(features * emphasis[:, None], gates * emphasis)[0]
+    for title, weights in (("Present", WEIGHTS), ("Fitted", fitted)):
+        error = np.sqrt(np.mean(((features @ weights - gates) / (gates + 5)) ** 2))
+        print(f"{title}: {dict(zip(FEATURES, weights.round(3).tolist(), strict=True))}")
+        print(f"  root mean square error {error:.1%}, over {len(gates)} circuits")

@@ -1,0 +1,134 @@
+"""Set grown circuits beside UCCSD and plain ADAPT-VQE, and write results/grow.md and grow.png."""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+from qiskit import qasm2
+from qiskit.quantum_info import SparsePauliOp, Statevector
+
+import chemgadget as cg
+from chemgadget.benchmark.tables import markdown_table, provenance, write_markdown
+
+RESULTS = Path(__file__).resolve().parent.parent / "results"
+ACCURACY = 1.6e-3
+
+CASES = {
+    "LiH, 1.5 Å": ("Li 0 0 0; H 0 0 1.5", {}),
+    "LiH, 3 Å": ("Li 0 0 0; H 0 0 3", {}),
+    "BeH2, 1.316 Å": ("H 0 0 -1.316; Be 0 0 0; H 0 0 1.316", {}),
+    "BeH2, 2 Å": ("H 0 0 -2; Be 0 0 0; H 0 0 2", {}),
+    "H2O": ("H2O", {}),
+    "H6 chain, 1.5 Å": ("; ".join(f"H 0 0 {1.5 * k}" for k in range(6)), {}),
+    "NH3": ("NH3", {}),
+    "N2, frozen core": ("N2", {"freeze_core": True}),
+}
+LARGE = {"H2O": "H2O --basis 6-31g --freeze-core --max-gates 300", "C2H4": "C2H4 --max-gates 300"}
+
+METHOD = """\
+Two-qubit gates to come within 1.6 mHa of full CI: STO-3G, Jordan-Wigner, default effort, no device.
+In brackets, the mHa above full CI; an entry past 1.6 did not get there. ADAPT is `vqe --adapt` at its
+first step within, or else its last. Seconds are those of `grow_ansatz`, with the kernels compiled, from
+full CI to the check on Cirq. The search's price and constants were fitted on molecules that include
+these, so this is no held-out test."""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--large", nargs="*", choices=LARGE, help="only these, to grow_large.md")
+    large = parser.parse_args().large
+    origin = provenance(shlex.join(["python", "scripts/grow.py", *sys.argv[1:]]), "numba", "pyscf")
+    cg.grow_ansatz(cg.load_molecule("H4"), effort="fast")  # So that no time includes compiling.
+    if large:
+        table = markdown_table([whole_command(LARGE[name]) for name in large])
+        title = "# Growing in large spaces"
+        write_markdown(RESULTS / "grow_large.md", [title, origin, "Whole commands.", table])
+        return
+    rows, ratios, differences = zip(*(measure(name) for name in CASES), strict=True)
+    paragraphs = [
+        "# Grown circuits",
+        origin,
+        METHOD,
+        markdown_table(rows),
+        f"In geometric mean, the grown circuits take {geometric_mean(ratios):.2f} of ADAPT's gates. "
+        "Each one's `.qasm` file, simulated by Qiskit with its Hamiltonian, gives the reported energy "
+        f"to {max(differences):.0e} Ha.",
+        "![Error against gates for water](grow.png)",
+    ]
+    write_markdown(RESULTS / "grow.md", paragraphs)
+
+
+def measure(name: str) -> tuple[dict, float, float]:
+    source, loading = CASES[name]
+    problem = cg.load_molecule(source, **loading)
+    exact, pool = problem.exact_energy(), cg.build_ansatz(problem)
+
+    def cell(gates: int, energy: float) -> str:
+        return f"{gates} ({1000 * (energy - exact):.2f})"
+
+    uccsd = cg.run_vqe(pool, simulator=None)
+    adapt = first_adapt_step_within(pool, exact + ACCURACY)
+    row = {
+        "molecule": name,
+        "UCCSD": cell(uccsd.compiled.two_qubit_gates, uccsd.energy),
+        "ADAPT": cell(adapt.two_qubit_gates, adapt.energy),
+    }
+    seconds, differences = [], []
+    for column, fixed in (("grown, fixed orbitals", True), ("grown", False)):
+        start = perf_counter()
+        result = cg.grow_ansatz(cg.load_molecule(source, **loading), fixed_orbitals=fixed)
+        seconds.append(f"{perf_counter() - start:.1f}")
+        row[column] = cell(result.two_qubit_gates, result.energy)
+        differences.append(abs(energy_in_qiskit(result) - result.energy))
+    if name == "H2O":
+        result.plot(RESULTS / "grow.png")
+    row["seconds"] = ", ".join(seconds)
+    print(row, file=sys.stderr, flush=True)
+    return row, result.two_qubit_gates / adapt.two_qubit_gates, max(differences)
+
+
+def first_adapt_step_within(pool: cg.Ansatz, energy: float) -> cg.Growth:
+    """ADAPT compiles at every step, so its path is found with ladders, and one step run again."""
+    path = cg.run_adapt_vqe(pool, max_parameters=120, simulator=None, strategy="ladder")
+    size = next((k for k, e in enumerate(path.history) if e <= energy), len(path.growth))
+    kept = {step.parameter for step in path.growth[:size]}
+    excitations = [each for each in path.ansatz.excitations if each.parameter in kept]
+    gates = cg.optimise(cg.build_ansatz(pool.problem, excitations=excitations)).two_qubit_gates
+    return path.growth[size - 1]._replace(two_qubit_gates=gates)
+
+
+def energy_in_qiskit(result: cg.VqeResult) -> float:
+    with TemporaryDirectory() as folder:
+        result.compiled.save(f"{folder}/circuit.qasm", result.values)
+        state = Statevector(qasm2.load(f"{folder}/circuit.qasm"))
+    terms = [(label[::-1], weight) for label, weight in result.ansatz.terms.sequence()]
+    return state.expectation_value(SparsePauliOp.from_list(terms)).real
+
+
+def whole_command(arguments: str) -> dict:
+    command = [sys.executable, "-m", "chemgadget", "grow", *arguments.split(), "--json"]
+    start = perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+        printed = json.load(child.stdout)
+        _, _, usage = os.wait4(child.pid, 0)
+    correlation = printed["hf_energy"] - printed["exact_energy"]
+    return {
+        "command": f"`grow {arguments}`",
+        "qubits": printed["qubits"],
+        "two-qubit gates": printed["two_qubit_gates"],
+        "above full CI (mHa)": f"{1000 * printed['above_exact']:.1f}",
+        "of the correlation energy": f"{1 - printed['above_exact'] / correlation:.0%}",
+        "seconds": round(perf_counter() - start),
+        "GB": f"{usage.ru_maxrss / 1e6:.1f}",
+    }
+
+
+if __name__ == "__main__":
+    main()
