@@ -34,10 +34,10 @@ LARGE = {"H2O": "H2O --basis 6-31g --freeze-core --max-gates 300", "C2H4": "C2H4
 
 METHOD = """\
 Two-qubit gates to come within 1.6 mHa of full CI: STO-3G, Jordan-Wigner, default effort, no device.
-In brackets, the mHa above full CI; an entry past 1.6 did not get there. ADAPT is `vqe --adapt` at its
-first step within, or else its last. Seconds are those of `grow_ansatz`, with the kernels compiled, from
-full CI to the check on Cirq. The search's price and constants were fitted on molecules that include
-these, so this is no held-out test."""
+In brackets are the mHa above full CI; an entry past 1.6 did not get there. ADAPT is `vqe --adapt`
+at its first step within, or else its last. Seconds are those of `grow_ansatz` with its kernels
+compiled, from Hartree-Fock to the check on Cirq. The search's price and constants were fitted on
+molecules that include these, so this is no held-out test."""
 
 
 def main() -> None:
@@ -57,8 +57,8 @@ def main() -> None:
         origin,
         METHOD,
         markdown_table(rows),
-        f"In geometric mean, the grown circuits take {geometric_mean(ratios):.2f} of ADAPT's gates. "
-        "Each one's `.qasm` file, simulated by Qiskit with its Hamiltonian, gives the reported energy "
+        f"In geometric mean, grown circuits take {geometric_mean(ratios):.2f} of ADAPT's gates. "
+        "Each `.qasm` file with its Hamiltonian gives the reported energy in Qiskit, "
         f"to {max(differences):.0e} Ha.",
         "![Error against gates for water](grow.png)",
     ]

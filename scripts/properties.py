@@ -33,7 +33,7 @@ def properties(name: str) -> dict:
     return {
         "molecule": name,
         "S²": f"{result.spin_squared:.4f}",
-        "energy from density matrices, error (Ha)": f"{abs(problem.constant + energy - result.energy):.0e}",
+        "density matrices' error (Ha)": f"{abs(problem.constant + energy - result.energy):.0e}",
         "dipole (D)": f"{np.linalg.norm(result.dipole):.4f}",
         "full CI's": f"{np.linalg.norm(exact):.4f}",
     }

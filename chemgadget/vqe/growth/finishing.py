@@ -117,7 +117,8 @@ def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResu
         losses, inverse = landscape.losses(trial)
         savings = trial.price - prices_without(landscape.tariff, trial.operators)
         dropped = np.argsort(losses / np.maximum(savings, LEAST_PRICE), kind="stable")[:batch]
-        steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
+        if not steps or gates < steps[-1].two_qubit_gates:
+            steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
         position, names = landscape.without(trial, dropped, inverse), np.delete(names, dropped)
         gates = task.compiled(position.trial, effort="fast").gates
     return [Growth("", landscape.energy(position), gates), *reversed(steps)]

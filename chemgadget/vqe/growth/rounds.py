@@ -148,7 +148,7 @@ class _Watch:
         if not self._records or self._key(trial) < self._key(self._records[-1]):
             self._records.append(trial)
         best = self._records[-1]
-        figures = f"{len(best.operators)} operators, {1000 * best.error:.2f} mHa to go"
+        figures = f"{len(best.operators)} operators, error {1000 * best.error:.2f} mHa"
         self._context.copy().run(report, f"{self.stage}: {figures}")
 
     def salvaged(self) -> Entry:

@@ -91,7 +91,8 @@ def test_the_same_input_gives_the_same_circuit_wherever_it_runs():
     with ThreadPoolExecutor(1) as executor:
         here, there = (grow(problem, executor=each).compiled for each in (None, executor))
     assert here.to_cirq() == there.to_cirq()
-    code = "import chemgadget as c; print(c.grow_ansatz(c.load_molecule('BeH2'), effort='fast', simulator=None).compiled.parameters)"
+    call = "c.grow_ansatz(c.load_molecule('BeH2'), effort='fast', simulator=None)"
+    code = f"import chemgadget as c; print({call}.compiled.parameters)"
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "2")
     fresh = subprocess.check_output(
         [sys.executable, "-c", code], env=os.environ | threads, text=True
