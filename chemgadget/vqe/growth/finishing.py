@@ -109,7 +109,7 @@ def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResu
 
     They are found backwards, by dropping the operators that matter least.
     """
-    names, steps = np.array(list(result.values)), []
+    names, steps = np.array(list(result.values)), list[Growth]()
     batch, gates = -(-len(names) // _MOST_STEPS), result.compiled.two_qubit_gates
     while len(names):
         report("Tracing error against gates", 1 - len(names) / len(result.values))

@@ -47,8 +47,8 @@ ROUNDS = {
 # A shorter ansatz has fewer ways to vary, and gets less of a round in proportion.
 _FULL_SIZE = 40
 # In a space of more determinants, there are fewer searches and each may work for longer.
-_SMALL_SPACE, _MOST_STRETCH = 8000, 6
-_HUGE_SPACE = 300_000  # Here one search takes minutes and a gigabyte.
+_SMALL_SPACE, _MOST_STRETCH = 8000, 4
+_HUGE_SPACE = 300_000  # Here one growth takes minutes and gigabytes, and is all that is done.
 
 # Once so many searches have found equally good circuits, no further round is likely to beat them.
 _AGREEING = 5
@@ -100,13 +100,16 @@ def best_entry(task: Task, executor: Executor | None) -> tuple[Entry, bool]:
 def _rounds(task: Task) -> list[Round]:
     size = determinant_counts(task.encoding.problem.electrons, task.encoding.orbital_irreps).max()
     stretch = float(np.clip(size / _SMALL_SPACE, 1, _MOST_STRETCH))
+    effort = task.synthesis.get("effort", "default")
+    if size > _HUGE_SPACE and effort != "best":
+        return [Round(searches=1, variations=0, work=0, compilations=4)]
     least = 1 if size > _HUGE_SPACE else 2
     return [
         plan._replace(
             searches=max(least, int(plan.searches * min(1, _SMALL_SPACE / size))),
             work=plan.work * stretch,
         )
-        for plan in ROUNDS[task.synthesis.get("effort", "default")]
+        for plan in ROUNDS[effort]
     ]
 
 
