@@ -18,7 +18,9 @@ from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, w
 from chemgadget.circuits.sources import load
 from chemgadget.devices.hardware import as_hardware
 from chemgadget.files import replacing
-from chemgadget.vqe.measurement.sampling import Estimator
+from chemgadget.vqe.measurement.estimator import Estimator
+from chemgadget.vqe.measurement.placement import Placement
+from chemgadget.vqe.options import RunOptions
 from chemgadget.vqe.plots import CHEMICAL_ACCURACY
 
 DEVICE = "willow_pink"
@@ -36,8 +38,9 @@ COLOURS = {"chemgadget": "C0", "routed ladder": "C1"}
 METHOD = """\
 UCCSD in STO-3G under Jordan-Wigner, untapered, at the noise-free minimum, with {shots:,} shots a
 point. Errors are in millihartree above the noise-free energy. Both circuits prepare the same state
-on the same qubits, and get the same corrections. The ladder goes through Cirq's `RouteCQC` and
-`CZTargetGateset`. LiH's active orbitals are its three valence sigma orbitals."""
+on the same qubits, and get the same shots and corrections. The ladder goes through Cirq's
+`RouteCQC` and `CZTargetGateset`. LiH's active orbitals are its three valence sigma orbitals.
+[mitigation.md](mitigation.md) has what `--mitigate` makes of larger molecules."""
 
 
 def main() -> None:
@@ -74,9 +77,10 @@ def measure(geometry: str, options: dict, shots: int, rng: np.random.Generator):
     patch = as_hardware(DEVICE).graph.subgraph(ours.initial_layout).copy()
     ladder = routed_ladder(replace(target, sequence=target.sequence.bind(result.values)), patch)
     circuits = (ours.to_cirq(result.values), ours.final_layout), ladder
-    estimator = Estimator.of(ansatz, shots, None, rng, device_name=DEVICE)
+    estimator = Estimator.of(ansatz, RunOptions(shots=shots), as_hardware(DEVICE), rng)
+    plan = estimator.plan(ansatz, np.array(list(result.values.values())), noise=0.1)
     for name, (circuit, qubits) in zip(COLOURS, circuits, strict=True):
-        found = estimator.sample(circuit, qubits)
+        found = estimator.sample(ansatz, plan, circuit.moments, Placement(tuple(qubits)))
         energies = {
             "raw": found.energy - result.energy,
             "raw_standard_error": found.standard_error,

@@ -9,7 +9,6 @@ import sys
 from pathlib import Path
 from time import process_time
 
-import cirq
 import numpy as np
 
 from chemgadget import build_ansatz, load_molecule, optimise, run_vqe
@@ -18,7 +17,6 @@ from chemgadget.vqe.measurement.estimate import Tally, outcome_energies
 from chemgadget.vqe.measurement.estimator import Estimator
 from chemgadget.vqe.measurement.planning import Grouping, plan_measurements
 from chemgadget.vqe.measurement.shots import probabilities
-from chemgadget.vqe.options import RunOptions
 from chemgadget.vqe.simulation import final_state
 
 SMALL = {
@@ -98,8 +96,9 @@ def large(name: str):
 
 def planned(name: str, ansatz, values: np.ndarray, kind: str, shots: int):
     print(f"Planning {name}, {kind}", file=sys.stderr)
-    options = RunOptions(shots=shots, sampler=cirq.Simulator(), measurement=kind)
-    estimator = Estimator.of(ansatz, options, None, np.random.default_rng(0))
+    estimator = Estimator(
+        shots, None, "cirq", None, kind == "commuting", False, np.random.default_rng(0)
+    )
     start = process_time()
     plan = estimator.plan(ansatz, values)
     gates = [group.gates.two_qubit_gates for group in plan.groups]

@@ -20,6 +20,7 @@ MAX_QUBITS = 12
 
 # The means of I, X, Z and Y in |0> and |1>.
 _BASIS_STATES = np.array([[1.0, 0, 1, 0], [1, 0, -1, 0]])
+_NOTHING = np.eye(4)
 
 Moments = Sequence[cirq.Moment]
 
@@ -54,8 +55,8 @@ class VirtualMachine:
         qubits = tuple(qubits)
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
         reading = _BASIS_STATES / 2 @ np.array([self._channels.misreading(q) for q in qubits])
-        start = reduce(np.kron, [_BASIS_STATES[0]] * len(qubits))
-        prepared, pending = self._run(preparation, wires, start, np.array([np.eye(4)] * len(wires)))
+        start = reduce(np.multiply.outer, [_BASIS_STATES[0]] * len(qubits)).ravel()
+        prepared, pending = self._run(preparation, wires, start, np.array([_NOTHING] * len(wires)))
         for ending in endings:
             state, last = self._run(ending, wires, prepared, pending)
             weights = _read(reading @ last, state).clip(0)
@@ -81,9 +82,9 @@ class VirtualMachine:
                 if len(places) == 1:
                     pending[places[0]] = matrix @ pending[places[0]]
                     continue
-                first, second = pending[places]
+                first, second = pending[places[0]], pending[places[1]]
                 matrix = matrix @ (first[:, None, :, None] * second[:, None]).reshape(16, 16)
-                pending[places] = np.eye(4)
+                pending[places[0]] = pending[places[1]] = _NOTHING
                 before, other = map(latest.get, places)
                 if before is not None and before == other and pairs[before] == places:
                     fused[before] = matrix @ fused[before]

@@ -48,8 +48,9 @@ MAX_SHOTS = 100_000_000
 SHOTS_TO_REGROUP, MAX_REGROUPED = 200, 300
 
 # The share of the state that a plan takes to be fully mixed, so that no group is starved of shots
-# for seeming certain. On a device it grows with the two-qubit gates. SPSA moves the state.
-LEAST_NOISE, DEVICE_NOISE, GATE_NOISE, SPSA_NOISE = 1e-4, 0.03, 0.005, 0.1
+# for seeming certain. Any sampler may be noisy; on a device, the share grows with the two-qubit
+# gates; and SPSA moves the state away from the plan.
+LEAST_NOISE, SAMPLER_NOISE, DEVICE_NOISE, GATE_NOISE, SPSA_NOISE = 1e-4, 2e-3, 0.03, 0.005, 0.1
 
 RAW_SHARE = 0.05  # Of the shots, when the rest go to mitigation.
 
@@ -147,7 +148,7 @@ class Estimator:
             grouping,
             SparseState.of(ansatz.gadgets, ansatz.reference, values),
             # An outcome too rare to be seen would be missing from the standard error too.
-            max(noise, LEAST_NOISE, groups / self.shots),
+            max(noise, LEAST_NOISE if self.sampler is None else SAMPLER_NOISE, groups / self.shots),
             regroup=not noise and groups <= min(self.shots / SHOTS_TO_REGROUP, MAX_REGROUPED),
             share_diagonal=not noise,  # Post-selection guards them best in their own group.
             edges=edges,

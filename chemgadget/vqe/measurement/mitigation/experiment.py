@@ -6,6 +6,7 @@ Clifford circuit for the reference determinant, in which every string of Z has a
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,7 +14,6 @@ import numpy as np
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.devices.jobs import MAX_MOMENTS
-from chemgadget.devices.virtual_machine import Moments
 from chemgadget.gadgets.strings import X, count_bits, pack_bits, unpack_bits
 from chemgadget.synthesis.gates import GateList
 from chemgadget.vqe.measurement.covariances import z_values
@@ -101,48 +101,44 @@ class Experiment:
         plan, qubits = self.plan, len(self.placement.qubits)
         ansatz, reference = self.ansatz.folded(folds), self.reference.folded(folds)
         empty = Layers.of(GateList.of(qubits, []), from_zero=False)
-        endings = [empty, *(ending.folded(folds) for ending in self.endings)]
-        longest = max(endings, key=lambda ending: len(ending.turns))
+        endings = [ending.folded(folds) for ending in self.endings]
+        supports = [group.supports for group in plan.groups]
+        diagonal = unpack_bits(plan.strings.z[self.diagonal], qubits)
         spreads = plan.spreads / plan.spreads.sum() * (1 - REFERENCE_SHARE - READOUT_SHARE)
         shares = np.array([REFERENCE_SHARE, READOUT_SHARE, *spreads])
+        longest = max(endings, key=lambda ending: len(ending.turns))
         twirls = balanced_paulis(ansatz, rng), balanced_paulis(longest, rng)
         for total, early, late in zip(shots, *twirls, strict=False):
             early[-1] = 0
-            # The last Paulis are not undone by gates. Flipping the bits back twirls the readout.
-            flips = (late[-1] & X).astype(np.uint8)
-            plainly, *turned = (
-                ending.twirled(late[-len(ending.turns) :]).moments(self.placement)
-                for ending in endings
-            )
-            prepared, unturned = (
-                c.twirled(early).moments(self.placement) for c in (ansatz, reference)
-            )
             counts = apportioned(total, shares, 1).tolist()
-            diagonal = unpack_bits(plan.strings.z[self.diagonal], qubits)
-            runs = [
-                (prepared, turned, counts[2:], [group.supports for group in plan.groups]),
-                (unturned, [plainly], counts[:1], [diagonal]),
-                ([], [plainly], counts[1:2], [np.eye(qubits, dtype=bool)]),
-            ]
-            parts, kept, readout = (self._means(sampler, flips, *run) for run in runs)
-            yield Means(parts, kept * self.expected, readout)
+            measure = partial(self._means, sampler, late)
+            yield Means(
+                measure(ansatz.twirled(early), endings, supports, counts[2:]),
+                measure(reference.twirled(early), [empty], [diagonal], counts[:1]) * self.expected,
+                measure(empty, [empty], [np.eye(qubits, dtype=bool)], counts[1:2]),
+            )
 
     def _means(
         self,
         sampler: Sampler,
-        flips: np.ndarray,
-        preparation: Moments,
-        endings: Sequence[Moments],
-        shots: Sequence[int],
+        letters: np.ndarray,
+        preparation: Layers,
+        endings: Sequence[Layers],
         supports: Sequence[np.ndarray],
+        shots: Sequence[int],
     ) -> np.ndarray:
-        tallies = take_shots(sampler, preparation, endings, self.placement.qubits, shots)
-        return np.concatenate(
-            [
-                z_values(pack_bits(products), pack_bits(outcomes ^ flips)) @ (counts / counts.sum())
-                for products, (outcomes, counts) in zip(supports, tallies, strict=True)
-            ]
-        )
+        """Of some products of bits after each ending, which is twirled by `letters`."""
+        start, turns = preparation.native(self.placement)
+        twirled = (ending.twirled(letters[-len(ending.turns) :]) for ending in endings)
+        moments = (ending.moments(self.placement, turns) for ending in twirled)
+        tallies = take_shots(sampler, start, moments, self.placement.qubits, shots)
+        # No gate undoes the last Paulis. Flipping the bits back twirls the readout.
+        flips = (letters[-1] & X).astype(np.uint8)
+        means = [
+            z_values(pack_bits(products), pack_bits(outcomes ^ flips)) @ (counts / counts.sum())
+            for products, (outcomes, counts) in zip(supports, tallies, strict=True)
+        ]
+        return np.concatenate(means)
 
 
 def circuits_per_twirl(groups: int) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import compress
 from typing import NamedTuple, Self
 
 import cirq
@@ -10,6 +11,7 @@ import numpy as np
 from chemgadget.devices.channels import PAULIS
 from chemgadget.devices.native import native_operations
 from chemgadget.gadgets.strings import X
+from chemgadget.jit import kernel
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
 from chemgadget.vqe.measurement.bases import unitary_of
 from chemgadget.vqe.measurement.placement import Placement
@@ -65,22 +67,32 @@ class Layers(NamedTuple):
         turns[1:] @= PAULIS[passed]
         return self._replace(turns=turns)
 
-    def moments(self, placement: Placement) -> list[cirq.Moment]:
-        """In PhasedXZ gates and the device's entangler, with wire k on `placement.qubits[k]`."""
+    def native(self, placement: Placement) -> tuple[list[cirq.Moment], np.ndarray]:
+        """All but the last turns in PhasedXZ gates and the device's entangler, and those turns."""
         qubits, entangler = placement.qubits, placement.entangler
         before, *_, after = _cz_recipe(entangler)
-        turns = self.turns.copy()
+        turns, moments = self.turns.copy(), []
         for k, pairs in enumerate(self.pairs):
             turns[k, pairs] = before @ turns[k, pairs]
             turns[k + 1, pairs] @= after
-        moments = []
-        for k, exponents in enumerate(_exponents(turns)):
-            wires = np.flatnonzero(self.awake[k]).tolist()
-            moments.append(cirq.Moment.from_ops(*(_gate(qubits[w], *exponents[w]) for w in wires)))
-            if k < len(self.pairs):
-                ends = tuple((qubits[a], qubits[b]) for a, b in self.pairs[k].tolist())
-                moments += _entangling_moments(entangler, ends)
-        return moments
+            moments.append(_turning_moment(turns[k], qubits, self.awake[k]))
+            ends = tuple((qubits[a], qubits[b]) for a, b in pairs.tolist())
+            moments += _entangling_moments(entangler, ends)
+        return moments, turns[-1]
+
+    def moments(self, placement: Placement, earlier: np.ndarray) -> list[cirq.Moment]:
+        """The whole circuit as native gates, with the `earlier` turns merged into its first."""
+        turns = self.turns.copy()
+        turns[0] @= earlier
+        moments, last = self._replace(turns=turns).native(placement)
+        return [*moments, _turning_moment(last, placement.qubits, self.awake[-1])]
+
+
+def _turning_moment(
+    turns: np.ndarray, qubits: Sequence[cirq.Qid], chosen: np.ndarray
+) -> cirq.Moment:
+    gates = compress(zip(qubits, _exponents(turns).tolist(), strict=True), chosen.tolist())
+    return cirq.Moment.from_ops(*(_gate(qubit, *exponents) for qubit, exponents in gates))
 
 
 @lru_cache(1 << 12)
@@ -88,14 +100,10 @@ def _entangling_moments(
     entangler: cirq.Gate, pairs: tuple[tuple[cirq.Qid, cirq.Qid], ...]
 ) -> list[cirq.Moment]:
     moments = [cirq.Moment(entangler.on(*pair) for pair in pairs)]
-    for turns in _exponents(_cz_recipe(entangler)[1:-1]):
-        gates = (
-            _gate(qubit, *turn)
-            for pair in pairs
-            for qubit, turn in zip(pair, turns, strict=True)
-            if any(turn[:2])
-        )
-        moments += [cirq.Moment(gates), moments[0]]
+    for turns in _cz_recipe(entangler)[1:-1]:
+        is_turned = _exponents(turns).any(axis=1)
+        between = (op for pair in pairs for op in _turning_moment(turns, pair, is_turned))
+        moments += [cirq.Moment(between), moments[0]]
     return moments
 
 
@@ -118,13 +126,20 @@ def _turn(gate: int, angle: float) -> np.ndarray:
     return np.cos(angle / 2) * PAULIS[0] - 1j * np.sin(angle / 2) * PAULIS[gate - Gate.RX + 1]
 
 
-def _exponents(unitaries: np.ndarray) -> list:
-    """Those of the PhasedXZ gate for each, rounded so that equal gates can be one object."""
-    special = unitaries[..., 1, :] / np.sqrt(np.linalg.det(unitaries))[..., None]
-    sine, cosine = np.moveaxis(np.round(special * [1j, 1], 14) + 0.0, -1, 0)
-    x = 2 * np.arctan2(np.abs(sine), np.abs(cosine))
-    half_turns = np.stack([x, 2 * np.angle(cosine), np.angle(sine) - np.angle(cosine)], -1) / np.pi
-    return (np.round(half_turns, 12) % 2).tolist()
+@kernel
+def _exponents(unitaries: np.ndarray) -> np.ndarray:
+    """Those of the PhasedXZ gate for each, in one rounded form, so that equal gates are cached."""
+    half_turns = np.zeros((len(unitaries), 3))
+    for k in range(len(unitaries)):
+        a, b, c, d = unitaries[k].ravel()
+        half_turns[k, 0] = 2 * np.arctan2(abs(c), abs(d))
+        if abs(d) < 1e-13:
+            half_turns[k, 2] = np.angle(c / b) / 2
+            continue
+        half_turns[k, 1] = np.angle(d / a)
+        if abs(c) >= 1e-13:
+            half_turns[k, 2] = np.angle(1j * c / d)
+    return np.rint(half_turns / np.pi * 2**40) / 2**40 % 2
 
 
 @lru_cache(1 << 16)

@@ -27,7 +27,7 @@ def gates():
 def test_twirling_and_folding_keep_the_unitary(gates, entangler, folds, from_zero):
     layers = Layers.of(gates, gates.angles.constants.tolist(), from_zero=from_zero).folded(folds)
     letters = balanced_paulis(layers, np.random.default_rng(0))[1]
-    circuit = cirq.Circuit(layers.twirled(letters).moments(Placement(QUBITS, entangler)))
+    circuit = cirq.Circuit(layers.twirled(letters).moments(Placement(QUBITS, entangler), np.eye(2)))
     last = pauli_matrix("".join(LETTERS[letter] for letter in letters[-1]))
     assert cirq.allclose_up_to_global_phase(circuit.unitary(QUBITS), last @ gates_unitary(gates))
     count = sum(operation.gate == entangler for operation in circuit.all_operations())
