@@ -2,7 +2,7 @@
 
 Twirled noise only shrinks means. The reference shows by how much for each string of Z. For the
 others, Clifford simulation tells how long each spends on each qubit, and the strings of Z tell what
-that time costs.
+that time costs. The same rates allow for a string of Z that large angles send by another route.
 """
 
 from dataclasses import dataclass
@@ -11,10 +11,9 @@ from typing import Self
 import numpy as np
 from scipy.optimize import nnls
 
-from chemgadget.devices.channels import PAULIS
-from chemgadget.gadgets.strings import X, Z
+from chemgadget.gadgets.strings import Z
 from chemgadget.vqe.measurement.mitigation.experiment import Experiment, Means
-from chemgadget.vqe.measurement.mitigation.layers import Layers
+from chemgadget.vqe.measurement.mitigation.exposures import exposures
 
 LEAST_SURVIVAL = 0.01  # No mean is divided by less.
 
@@ -28,7 +27,8 @@ class Decay:
 
     diagonal: np.ndarray
     terms: np.ndarray
-    preparation: np.ndarray  # The exposures of each of the plan's strings.
+    reference: np.ndarray  # The exposures of the strings of Z there.
+    preparation: np.ndarray  # Those of all the plan's strings, in the ansatz's circuit.
     ending: np.ndarray
     supports: np.ndarray
     diagonal_supports: np.ndarray
@@ -40,7 +40,8 @@ class Decay:
         return cls(
             experiment.diagonal,
             np.concatenate([group.members for group in plan.groups]),
-            exposures(experiment.reference, letters),
+            exposures(experiment.reference, letters[experiment.diagonal]),
+            exposures(experiment.ansatz, letters),
             np.concatenate([exposures(layers, Z * group.supports) for layers, group in endings]),
             np.concatenate([group.supports for group in plan.groups]),
             letters[experiment.diagonal] > 0,
@@ -51,32 +52,11 @@ class Decay:
         misread = -np.log(readout.clip(LEAST_SURVIVAL))
         measured = means.reference.clip(LEAST_SURVIVAL)
         known = -np.log(measured) - self.diagonal_supports @ misread
-        rates = _fitted_rates(self.preparation[self.diagonal], known, measured)
-        lost = np.tensordot(self.preparation, rates).clip(0)
-        lost[self.diagonal] = known
-        lost = lost[self.terms] + np.tensordot(self.ending, rates).clip(0) + self.supports @ misread
+        rates = _fitted_rates(self.reference, known, measured)
+        lost = np.tensordot(self.preparation, rates)
+        lost[self.diagonal] += known - np.tensordot(self.reference, rates)
+        lost = lost[self.terms] + np.tensordot(self.ending, rates) + self.supports @ misread
         return np.exp(-lost).clip(LEAST_SURVIVAL)
-
-
-def exposures(layers: Layers, letters: np.ndarray) -> np.ndarray:
-    """Follow strings back through a Clifford circuit, and count the layers that can spoil them.
-
-    For each string there are three counts on each qubit: of the layers that it spends there as Z,
-    which only relaxation spoils; as X or Y; and in a CZ.
-    """
-    letters, wires = letters.astype(np.uint8), np.arange(letters.shape[1])
-    turns = layers.turns[:, :, None]
-    images = turns.conj().swapaxes(-1, -2) @ PAULIS @ turns
-    earlier = np.abs(np.einsum("kwiab,jba->kwij", images, PAULIS)).argmax(-1).astype(np.uint8)
-    counts = np.zeros((3, *letters.shape), np.float32)
-    for k in reversed(range(len(layers.pairs))):
-        pairs, after = layers.pairs[k], earlier[k + 1, wires, letters]
-        letters = after.copy()
-        letters[:, pairs] ^= (after[:, pairs[:, ::-1]] & X) << 1
-        for side in (letters, after):
-            counts[:2] += np.array([side == Z, side & X]) * layers.awake[k] / 2
-        counts[2][:, pairs] += letters[:, pairs].any(axis=-1, keepdims=True) / 2
-    return counts.swapaxes(0, 1)
 
 
 def _fitted_rates(counts: np.ndarray, lost: np.ndarray, weights: np.ndarray) -> np.ndarray:

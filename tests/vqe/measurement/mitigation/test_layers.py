@@ -4,10 +4,11 @@ import pytest
 import stim
 
 from chemgadget import optimise
+from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.strings import LETTERS
 from chemgadget.synthesis.gates import NO_QUBIT, Gate, GateList
-from chemgadget.vqe.measurement.mitigation.decay import exposures
 from chemgadget.vqe.measurement.mitigation.experiment import balanced_paulis
+from chemgadget.vqe.measurement.mitigation.exposures import exposures
 from chemgadget.vqe.measurement.mitigation.layers import Layers
 from chemgadget.vqe.measurement.placement import Placement
 
@@ -53,3 +54,13 @@ def test_a_string_is_exposed_where_the_gates_take_it():
     ((as_z, as_x, in_cz),) = exposures(layers, np.array([[0, 2, 2]]))
     assert (as_z.tolist(), as_x.tolist()) == ([0.5, 1, 1], [0, 1, 0])
     assert in_cz.tolist() == [0.5, 1, 0.5]
+
+
+@pytest.mark.parametrize("angle", [0, 0.4, np.pi / 2])
+def test_a_rotation_sends_a_string_by_two_routes(angle):
+    """Z passes the CZ as Z or as X, and the first turn makes Z of half of either."""
+    rows = [(Gate.RY, 0, NO_QUBIT), (Gate.CZ, 0, 1), (Gate.RY, 0, NO_QUBIT)]
+    gates = GateList.of(2, rows, Angles.numeric([np.pi / 4, angle]))
+    layers = Layers.of(gates, [np.pi / 4, angle], from_zero=True)
+    ((as_z, as_x, _),) = exposures(layers, np.array([[2, 0]]))
+    assert (as_z[0], as_x[0]) == pytest.approx((np.cos(angle) ** 2, np.sin(angle) ** 2), abs=1e-5)
