@@ -7,6 +7,7 @@ how often each outcome occurs.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import cirq
 import numpy as np
@@ -23,6 +24,17 @@ _BASIS_STATES = np.array([[1.0, 0, 1, 0], [1, 0, -1, 0]])
 _NOTHING = np.eye(4)
 
 Moments = Sequence[cirq.Moment]
+
+
+class _State(NamedTuple):
+    """The `means` of all strings on the wires that a two-qubit gate has touched, after the last.
+
+    The other wires are in |0>. The channel `pending[wire]` has yet to act on each.
+    """
+
+    entangled: list[int]
+    means: np.ndarray
+    pending: np.ndarray
 
 
 class VirtualMachine:
@@ -55,30 +67,27 @@ class VirtualMachine:
         qubits = tuple(qubits)
         wires = {qubit: wire for wire, qubit in enumerate(qubits)}
         reading = _BASIS_STATES / 2 @ np.array([self._channels.misreading(q) for q in qubits])
-        start = reduce(np.multiply.outer, [_BASIS_STATES[0]] * len(qubits)).ravel()
-        prepared, pending = self._run(preparation, wires, start, np.array([_NOTHING] * len(wires)))
+        start = _State([], np.ones(1), np.array([_NOTHING] * len(qubits)))
+        prepared = self._run(preparation, wires, start)
         for ending in endings:
-            state, last = self._run(ending, wires, prepared, pending)
-            weights = _read(reading @ last, state).clip(0)
+            entangled, means, pending = self._run(ending, wires, prepared)
+            readings, alone = reading @ pending, sorted({*wires.values()} - {*entangled})
+            parts = _read(readings[entangled], means), *(readings[alone] @ _BASIS_STATES[0])
+            weights = reduce(np.multiply.outer, parts).reshape([2] * len(qubits))
+            weights = weights.transpose(np.argsort(entangled + alone)).ravel().clip(0)
             yield weights / weights.sum()
 
-    def _run(
-        self, moments: Moments, wires: dict[cirq.Qid, int], state: np.ndarray, pending: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The state after the last two-qubit gate, and what has yet to act on each qubit.
-
-        A pass over the state is dear, so all that happens to a pair in a row makes one channel.
-        """
-        pending, qubits = pending.copy(), tuple(wires)
+    def _run(self, moments: Moments, wires: dict[cirq.Qid, int], state: _State) -> _State:
+        """A pass over the state is dear, so all that happens to a pair in a row is one channel."""
+        entangled, means, pending = state.entangled, state.means, state.pending.copy()
+        qubits = tuple(wires)
         pairs: list[list[int]] = []
         fused: list[np.ndarray] = []
         latest: dict[int, int] = {}
         for moment in filter(None, moments):
             for operation in moment:
-                matrix, places = (
-                    self._channels.gate(operation),
-                    [wires[q] for q in operation.qubits],
-                )
+                matrix = self._channels.gate(operation)
+                places = [wires[qubit] for qubit in operation.qubits]
                 if len(places) == 1:
                     pending[places[0]] = matrix @ pending[places[0]]
                     continue
@@ -94,8 +103,12 @@ class VirtualMachine:
                     fused.append(matrix)
             pending = self._channels.waiting(moment, qubits) @ pending
         if pairs:
-            state = _evolved(state, np.array(fused), 4 ** (len(wires) - 1 - np.array(pairs)))
-        return state, pending
+            joining = sorted(latest.keys() - entangled)
+            means = reduce(np.multiply.outer, [means, *[_BASIS_STATES[0]] * len(joining)]).ravel()
+            entangled = entangled + joining
+            digits = np.array([[entangled[::-1].index(wire) for wire in pair] for pair in pairs])
+            means = _evolved(means, np.array(fused), 4**digits)
+        return _State(entangled, means, pending)
 
 
 @kernel

@@ -56,7 +56,8 @@ def test_the_simulator_agrees_with_cirqs_density_matrices(case):
     turn = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.1, axis_phase_exponent=0.7)
     machine, whole = VirtualMachine(name, 3, np.random.default_rng(0)), compiled.to_cirq().moments
     turns = [cirq.Moment(turn.on_each(qubits[1:]))]
-    for preparation, ending in [([], []), (whole[:-4], []), (whole[:5], whole[5:]), (whole, turns)]:
+    halves = [(whole[:cut], whole[cut:]) for cut in (1, 3)] + [(whole[:3], turns)]
+    for preparation, ending in [([], []), (whole[:-4], []), *halves, (whole, turns)]:
         circuit = cirq.Circuit.from_moments(*preparation, *ending, cirq.measure(*qubits, key="m"))
         expected = noisy_state(circuit, noise, qubits).diagonal().real
         for found in machine.probabilities(preparation, [ending, ending], qubits):

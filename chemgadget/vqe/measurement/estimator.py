@@ -53,6 +53,9 @@ SHOTS_TO_REGROUP, MAX_REGROUPED = 200, 300
 LEAST_NOISE, SAMPLER_NOISE, DEVICE_NOISE, GATE_NOISE, SPSA_NOISE = 1e-4, 2e-3, 0.03, 0.005, 0.1
 
 RAW_SHARE = 0.05  # Of the shots, when the rest go to mitigation.
+SHOTS_FOR_AN_ERROR = 10  # For each group, on average.
+
+NO_NOISE = "mitigated_energy is the sampled one, as there is no noise to take out"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,27 +105,25 @@ class Estimator:
         """`state` is the circuit's, if it has been simulated already."""
         placement = Placement.of(compiled, self.hardware)
         plan = self.plan(ansatz, values, placement.edges, self._noise(compiled))
-        shots, calibration = self._raw_shots(len(plan.groups))
         if self.sampler is None:
             found = self._raw(plan, compiled, values, state)
         else:
-            preparation = compiled.to_cirq(values).moments
-            found = self.sample(ansatz, plan, preparation, placement)
+            found = self.sample(ansatz, plan, compiled.to_cirq(values).moments, placement)
+        found.shots = self.shots if plan.groups else 0
+        if self._raw_shots(plan) < (enough := SHOTS_FOR_AN_ERROR * len(plan.groups)):
+            found.notes += (f"standard_error is rough with fewer than {enough:,} raw shots",)
+        if self.commuting:
+            added = (placement.entanglers(group.gates) for group in plan.groups)
+            found.measurement_gates = max(added, default=0)
         if self.mitigate:
-            if self.sampler is None or not plan.groups:
-                note = "mitigated_energy is the sampled one, as there is no noise to take out"
-                best = Mitigated(found.energy, found.standard_error, (note,))
-            else:
-                spent = shots + 2 * calibration * (found.corrected_energy is not None)
+            best = Mitigated(found.energy, found.standard_error, (NO_NOISE,))
+            if self.sampler is not None and plan.groups:
+                spent = self._raw_shots(plan)
+                spent += 0 if found.corrected_energy is None else 2 * calibration_shots(spent)
                 experiment = Experiment.of(plan, placement, ansatz, compiled, values)
                 best = mitigated(experiment, self.sampler, self.shots - spent, self.rng)
             found.mitigated_energy, found.mitigated_standard_error, notes = best
             found.notes += notes
-        if self.commuting:
-            found.measurement_gates = max(
-                (placement.entanglers(g.gates) for g in plan.groups), default=0
-            )
-        found.shots = self.shots if plan.groups else 0
         return found
 
     def objective(
@@ -159,21 +160,18 @@ class Estimator:
     ) -> Estimate:
         """The raw and corrected energies of any circuit that leaves the ansatz's state there."""
         assert self.sampler is not None
-        shots, calibration = self._raw_shots(len(plan.groups))
+        shots = self._raw_shots(plan)
         tallies = sampler_tallies(plan, shots, preparation, placement, self.sampler)
-        if self.hardware is None:
-            return estimate(plan, tallies)
-        if ansatz.qubits > MAX_CORRECTED_QUBITS:
+        if self.hardware is None or ansatz.qubits > MAX_CORRECTED_QUBITS:
             found = estimate(plan, tallies)
-            found.notes = (
-                f"corrected_energy was skipped, as {ansatz.qubits} qubits is past the limit of "
-                f"{MAX_CORRECTED_QUBITS}: taper, or use an active space",
-            )
+            if self.hardware is not None:
+                found.notes = (
+                    f"corrected_energy was skipped, as {ansatz.qubits} qubits is past the limit "
+                    f"of {MAX_CORRECTED_QUBITS}: taper, or use an active space",
+                )
             return found
-        readout, taken = (
-            Readout.measured(placement.qubits, self.sampler, calibration),
-            list(tallies),
-        )
+        readout = Readout.measured(placement.qubits, self.sampler, calibration_shots(shots))
+        taken = list(tallies)
         better = corrected(plan, taken, readout, allowed_states(ansatz))
         return Estimate(*estimate(plan, taken)[:2], *better)
 
@@ -186,9 +184,8 @@ class Estimator:
     ) -> Estimate:
         if self.sampler is not None:
             circuit, placement = compiled.to_cirq(values), Placement.of(compiled, self.hardware)
-            return estimate(
-                plan, sampler_tallies(plan, self.shots, circuit.moments, placement, self.sampler)
-            )
+            tallies = sampler_tallies(plan, self.shots, circuit.moments, placement, self.sampler)
+            return estimate(plan, tallies)
         if state is None:
             state = final_state(compiled, values, self.simulator)
         return estimate(plan, state_tallies(plan, self.shots, state, self.rng))
@@ -199,14 +196,11 @@ class Estimator:
             return 0.0
         return float(-np.expm1(-DEVICE_NOISE - GATE_NOISE * compiled.two_qubit_gates))
 
-    def _raw_shots(self, groups: int) -> tuple[int, int]:
-        """For the circuit as it is, and for each of the two that calibrate its readout."""
-        shots = (
-            max(round(RAW_SHARE * self.shots), LEAST_SHOTS * groups)
-            if self.mitigate
-            else self.shots
-        )
-        return shots, calibration_shots(shots)
+    def _raw_shots(self, plan: MeasurementPlan) -> int:
+        """For the circuit as it is."""
+        if not self.mitigate or self.sampler is None:
+            return self.shots
+        return max(round(RAW_SHARE * self.shots), LEAST_SHOTS * len(plan.groups))
 
     def _grouping(self, ansatz: Ansatz) -> Grouping:
         grouping = Grouping.of(ansatz.terms, self.commuting)

@@ -49,7 +49,7 @@ def estimate_energy(
             would give without noise.
 
     Returns:
-        The `energy` and its `standard_error`, in hartree.
+        The `energy` and its `standard_error` in hartree, and the other figures that apply.
 
     >>> from chemgadget import build_ansatz, load_molecule
     >>> ansatz = build_ansatz(load_molecule("H2"))

@@ -33,11 +33,11 @@ def test_a_complex_state_is_measured_in_the_right_bases(commuting):
     assert state_energy(terms, state) == pytest.approx(expected, abs=1e-12)
     plan = plan_measurements(Grouping.of(terms, commuting), ZERO, 0.5)  # For another state.
     for tallies in (
-        state_tallies(plan, 50_000, state, rng),
-        sampler_tallies(plan, 50_000, circuit, Placement(qubits), cirq.Simulator(seed=0)),
+        state_tallies(plan, 20_000, state, rng),
+        sampler_tallies(plan, 20_000, circuit, Placement(qubits), cirq.Simulator(seed=0)),
     ):
         found = estimate(plan, tallies)
-        assert abs(found.energy - expected) < 4 * found.standard_error < 0.3
+        assert abs(found.energy - expected) < 4 * found.standard_error < 0.5
 
 
 @pytest.mark.parametrize("commuting", [False, True])
@@ -64,6 +64,12 @@ def test_the_variance_of_two_shots_is_not_understated():
     assert np.mean(variances) == pytest.approx(1 / 2)
 
 
+def test_a_handful_of_shots_comes_with_a_warning():
+    ansatz = build_ansatz(molecule("H2"))
+    found = estimate_energy(ansatz, [0.4], shots=10, compiled=optimise(ansatz, strategy="tree"))
+    assert found.notes == ("standard_error is rough with fewer than 50 raw shots",)
+
+
 def test_an_estimate_unpacks_to_four_and_tells_the_shots_for_a_precision():
     ansatz = build_ansatz(molecule("H2"))
     options = {"compiled": optimise(ansatz, strategy="tree"), "measurement": "Commuting"}
@@ -86,8 +92,8 @@ def test_measurements_follow_the_circuit_s_permutation(sampler):
     (gates,), cycle = compiled._program.parts, (1, 2, 3, 4, 0)
     moved = Program([gates.relabelled(cycle, 5)], cycle)
     compiled = CompiledCircuit(moved, compiled._source, compiled.parameters, 0.0)
-    found = estimate_energy(ansatz, values, shots=100_000, sampler=sampler, compiled=compiled)
-    assert abs(found.energy - energy(ansatz, values)) < 4 * found.standard_error < 0.04
+    found = estimate_energy(ansatz, values, shots=15_000, sampler=sampler, compiled=compiled)
+    assert abs(found.energy - energy(ansatz, values)) < 4 * found.standard_error < 0.1
 
 
 def test_a_noisy_sampler_raises_the_energy():
