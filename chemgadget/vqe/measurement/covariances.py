@@ -60,13 +60,15 @@ class Covariances:
         left, right = np.divmod(order, len(keys))
         products = amplitudes[left] * amplitudes[right] / weight
         self._pairs = differences[order], left, right, products
-        self.means = self._purity * _means(self._flips, self._signs, *self._pairs)
 
     def among(self, members: np.ndarray) -> np.ndarray:
         """The covariance matrix. It is quickest if strings that flip alike stand together."""
-        overlaps = _overlaps(self._flips[members], self._signs[members], *self._pairs)
-        mixed = (1 - self._purity) * np.eye(len(members))
-        return self._purity * overlaps + mixed - np.outer(self.means[members], self.means[members])
+        # The identity goes first, as its overlaps are the means.
+        flips = np.insert(self._flips[members], 0, 0)
+        signs = np.insert(self._signs[members], 0, 1, axis=0)
+        overlaps = self._purity * _overlaps(flips, signs, *self._pairs)
+        means, mixed = overlaps[0, 1:], (1 - self._purity) * np.eye(len(members))
+        return overlaps[1:, 1:] + mixed - np.outer(means, means)
 
 
 def z_values(z: np.ndarray, basis: np.ndarray) -> np.ndarray:
@@ -83,24 +85,6 @@ def _keys(rows: np.ndarray) -> np.ndarray:
         return rows[:, 0]
     factors = np.random.default_rng(0).integers(2**64, size=64 * rows.shape[1], dtype=np.uint64)
     return np.bitwise_xor.reduce(unpack_bits(rows, len(factors)) * factors, axis=1)
-
-
-@kernel
-def _means(
-    flips: np.ndarray,
-    signs: np.ndarray,
-    differences: np.ndarray,
-    left: np.ndarray,
-    right: np.ndarray,
-    products: np.ndarray,
-) -> np.ndarray:
-    means = np.zeros(len(flips))
-    for i in range(len(flips)):
-        pair = np.searchsorted(differences, flips[i])
-        while pair < len(differences) and differences[pair] == flips[i]:
-            means[i] += products[pair] * signs[i, left[pair]]
-            pair += 1
-    return means
 
 
 @kernel

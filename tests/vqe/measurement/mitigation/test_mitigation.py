@@ -7,7 +7,16 @@ import pytest
 from chemistry.references import energy, molecule
 from cirq_google.engine import create_device_from_processor_id, engine_validator
 
-from chemgadget import build_ansatz, estimate_energy, load_molecule, load_result, optimise, run_vqe
+from chemgadget import (
+    CompiledCircuit,
+    build_ansatz,
+    estimate_energy,
+    load_molecule,
+    load_result,
+    optimise,
+    run_vqe,
+)
+from chemgadget.circuits.program import Program
 from chemgadget.cli import main
 from chemgadget.devices.virtual_machine import VirtualMachine
 
@@ -43,9 +52,18 @@ class Faulty(cirq.Sampler):
 
 @pytest.mark.parametrize("measurement", ["qubit-wise", "commuting"])
 def test_mitigation_works_on_any_sampler_within_its_shots(h2, measurement):
-    sampler = Faulty(0.03)
+    # All wires start alike, in |0>, so moving the gates to other wires only permutes the end.
+    plain, cycle = optimise(h2), (1, 2, 3, 0)
+    moved = Program([plain._program.flattened().relabelled(cycle, 4)], cycle)
+    sampler, compiled = Faulty(0.03), CompiledCircuit(moved, plain._source, plain.parameters, 0.0)
     found = estimate_energy(
-        h2, [-0.3], shots=400_001, sampler=sampler, mitigate=True, measurement=measurement
+        h2,
+        [-0.3],
+        shots=400_001,
+        sampler=sampler,
+        compiled=compiled,
+        mitigate=True,
+        measurement=measurement,
     )
     exact = energy(h2, [-0.3])
     assert sampler.shots == found.shots == 400_001 and not found.notes
