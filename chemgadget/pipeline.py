@@ -1,17 +1,22 @@
 """`optimise`: from any source, through synthesis and verification, to a compiled circuit."""
 
+import warnings
 from collections.abc import Iterable
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypedDict, Union
 
+from chemgadget.arguments import require_switches
 from chemgadget.choices import Effort, Objective, Processor, Strategy
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.circuits.program import Program
 from chemgadget.circuits.sources import Gadgets, load
 from chemgadget.errors import InputError
+from chemgadget.gadgets.formula import ProductFormula
+from chemgadget.gadgets.fusion import fuse
 from chemgadget.keywords import takes_keywords
 from chemgadget.synthesis.job import Options
-from chemgadget.synthesis.strategies import require_usable, synthesise
+from chemgadget.synthesis.reordering import build, require_reordering
+from chemgadget.synthesis.strategies import require_usable
 from chemgadget.synthesis.verification import require_implements
 
 if TYPE_CHECKING:
@@ -40,6 +45,7 @@ def optimise(
     effort: Effort = "default",
     objective: Objective = "count",
     allow_permutation: bool = False,
+    reorder: bool = False,
     device: Device | None = None,
     device_qubits: Iterable[Any] | None = None,
 ) -> CompiledCircuit:
@@ -53,6 +59,9 @@ def optimise(
         effort: How hard to search: "fast", "default" or "best".
         objective: What to lower first: the two-qubit "count" or "depth".
         allow_permutation: Let the qubits end in another order, which the result reports.
+        reorder: Let the search choose the order of the gadgets, as one Trotter step allows. The
+            circuit then equals them in the result's `order`, which is another unitary. What
+            `trotterise` returned stays a product formula, with its terms in that order.
         device: "willow_pink", "weber", "rainbow", a Cirq device, a networkx graph or a list of
             edges. The circuit is built on its edges, in its gates, and may always permute.
         device_qubits: The device qubit on which each logical qubit starts. From a set, or a longer
@@ -66,15 +75,19 @@ def optimise(
     """
     options = Options(strategy, effort, objective, allow_permutation)
     require_strategy(strategy, device, device_qubits)
+    require_switches(reorder=reorder)
+    loaded = load(source)
+    if reorder:
+        require_reordering(strategy)
+        _require_free_order(loaded)
     if device is not None:
         from chemgadget.devices.compilation import compile_for
         from chemgadget.devices.hardware import as_hardware
 
-        return compile_for(as_hardware(device), device_qubits, load(source), options)
-    loaded = load(source)
+        return compile_for(as_hardware(device), device_qubits, loaded, options, reorder)
     if isinstance(loaded, Program):
         return _from_circuit(loaded, options)
-    return _from_gadgets(loaded, options)
+    return _from_gadgets(loaded, options, reorder)
 
 
 optimize = optimise
@@ -87,14 +100,30 @@ def require_strategy(strategy: str, device: Any, device_qubits: Any) -> None:
         raise InputError("device qubits were given without a device: name the device too")
 
 
-def _from_gadgets(gadgets: Gadgets, options: Options) -> CompiledCircuit:
+def _require_free_order(loaded: Gadgets | Program) -> None:
+    if isinstance(loaded, Program) or loaded.target.reference is not None:
+        kind = "a circuit" if isinstance(loaded, Program) else "an ansatz"
+        raise InputError(f"the order of {kind} is part of what it does: leave out reorder")
+    sequence = loaded.target.sequence
+    if not isinstance(sequence, ProductFormula):
+        identifiers = fuse(sequence).strings.identifiers()
+        if len(set(identifiers.tolist())) < len(identifiers):
+            warnings.warn(
+                "strings recur, and reordering may merge them: if these are several Trotter "
+                "steps, start from the Hamiltonian, with evolve or trotterise",
+                stacklevel=4,
+            )
+
+
+def _from_gadgets(gadgets: Gadgets, options: Options, reorder: bool) -> CompiledCircuit:
     target, names, initial_values = gadgets
     start = perf_counter()
-    gates = synthesise(target, options)
+    gates, target, order = build(target, options, reorder)
     seconds = perf_counter() - start
     require_implements(gates, target)
     parameters = tuple(initial_values or target.sequence.parameters)
-    return CompiledCircuit(Program.of(gates, names), target, parameters, seconds, initial_values)
+    program = Program.of(gates, names)
+    return CompiledCircuit(program, target, parameters, seconds, initial_values, order=order)
 
 
 def _from_circuit(given: Program, options: Options) -> CompiledCircuit:

@@ -19,9 +19,10 @@ from chemgadget.benchmark.cases import CASES, build_case
 from chemgadget.gadgets.fusion import fuse
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network import tuning as constants
-from chemgadget.synthesis.network.search import BeamSearch, finish_all
-from chemgadget.synthesis.network.task import Task, make_task
+from chemgadget.synthesis.network.search import search_all
+from chemgadget.synthesis.network.task import Task, both_ways
 from chemgadget.synthesis.network.tuning import SearchSettings, Tuning
+from chemgadget.synthesis.reordering import free_tasks
 
 TUNINGS = {name: value for name, value in vars(constants).items() if isinstance(value, Tuning)}
 STEP = 0.4  # The spread of a change, in the logarithm.
@@ -35,6 +36,7 @@ def main() -> None:
     parser.add_argument("tuning", choices=TUNINGS)
     parser.add_argument("inputs", nargs="+")
     parser.add_argument("--objective", choices=["count", "depth"], default="count")
+    parser.add_argument("--reorder", action="store_true", help="Fit with the order free.")
     parser.add_argument("--columns", type=int, help="Fit on a grid of qubits this wide.")
     parser.add_argument("--width", type=int, default=4, help="Of the beam.")
     parser.add_argument("--trials", type=int, default=100)
@@ -42,11 +44,8 @@ def main() -> None:
     tasks = [task for name in given.inputs for task in tasks_of(name, given)]
 
     def cost(tuning: Tuning, seeds: Sequence[int] = (0,)) -> float:
-        searches = [
-            BeamSearch(task, SearchSettings(tuning, given.width, seed))
-            for task, seed in product(tasks, seeds)
-        ]
-        finish_all(searches, "Fitting")
+        settings = [SearchSettings(tuning, given.width, seed) for seed in seeds]
+        searches = search_all(list(product(tasks, settings)), "Fitting")
         figures = [Options(objective=given.objective).cost(len(s.moves), s.depth) for s in searches]
         return geometric_mean((1 + own) * (1 + other) ** OTHER_FIGURE for own, other in figures)
 
@@ -65,7 +64,9 @@ def tasks_of(name: str, given: argparse.Namespace) -> list[Task]:
     sequence = fuse(build_case(name) if name in CASES else as_gadgets(name))
     edges = grid(sequence.qubits, given.columns) if given.columns else None
     options = Options(objective=given.objective, edges=edges)
-    return [make_task(Target(sequence), options, backwards) for backwards in (False, True)]
+    if given.reorder:
+        return free_tasks(sequence, options)
+    return list(both_ways(Target(sequence), options))
 
 
 def grid(qubits: int, columns: int) -> tuple[tuple[int, int], ...]:
@@ -77,7 +78,9 @@ def grid(qubits: int, columns: int) -> tuple[tuple[int, int], ...]:
 
 def varied(tuning: Tuning, rng: np.random.Generator) -> Tuning:
     values = tuning._asdict()
-    for name in rng.choice(list(values), CHANGES, replace=False):
+    for name in rng.choice(
+        [name for name in values if name != "free_words"], CHANGES, replace=False
+    ):
         factor = float(np.exp(STEP * rng.normal()))
         if name == "slack":
             values[name] = max(0, values[name] + (1 if factor > 1 else -1))

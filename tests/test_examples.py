@@ -24,6 +24,7 @@ WORKFLOWS = {
     "optimise_geometry.py": ("", "O-H 1.02"),
     "generate_ansatz.py": ("H2", "3 two-qubit gates, where ladders take 48"),
     "noisy_willow.py": ("H2 --shots 2000", "Without noise       -1.1373 Ha"),
+    "phase_estimation.py": ("H2", "Phase estimation  -1.137"),
     "reproduce_table.py": ("H2_JW_sto3g", "H2_JW_sto3g             56        24"),
     "simulate_with_cirq.py": ("H2", "Simulated     -1.137270 Ha"),
 }

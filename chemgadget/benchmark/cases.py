@@ -1,8 +1,10 @@
 """The benchmark's inputs. Each is built afresh: there are no stored circuits."""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -12,7 +14,8 @@ from chemgadget.chemistry.ansatz.ansatz import build_ansatz
 from chemgadget.chemistry.io.loading import load_molecule
 from chemgadget.chemistry.qubits.trotter import trotterise
 from chemgadget.choices import FermionMapping, respelled
-from chemgadget.errors import require_choice
+from chemgadget.circuits.sources import as_gadgets
+from chemgadget.errors import InputError, require_choice
 from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.gadgets.strings import PauliStrings
@@ -21,21 +24,56 @@ Builder = Callable[[], GadgetSequence]
 
 
 def build_case(name: str) -> GadgetSequence:
-    """A case's strings at generic angles of order one, so that no tool can profit from theirs."""
-    strings = CASES[name]().strings
+    """A case's strings at generic angles of order one, so that no tool can profit from theirs.
+
+    A name that is not one of `CASES` is the path of a Hamiltonian.
+    """
+    strings = CASES[name]().strings if name in CASES else _strings_in(name)
     angles = np.random.default_rng(0).uniform(0.1, 1.4, len(strings))
     return GadgetSequence(strings, Angles.numeric(angles))
 
 
 def choose_cases(names: Sequence[str], suite: str) -> tuple[str, list[str]]:
-    """The named cases with the first one's suite, or all of `suite` if none is named."""
+    """The named cases with the first one's suite, or all of `suite` if none is named.
+
+    A folder's name stands for a suite of the .paulis files in it.
+    """
     require_choice("suite", suite, SUITES)
+    if folders := [name for name in names if _is_folder(name)]:
+        if len(names) > 1:
+            raise InputError(f"{folders[0]} is a folder, and so a suite of its own: give it alone")
+        return _files_in(Path(folders[0]))
     names = respelled(list(names), tuple(CASES))
     for name in names:
         require_choice("row", name, CASES)
     if names:
         suite = next(title for title, cases in SUITES.items() if names[0] in cases)
     return suite, list(dict.fromkeys(names or SUITES[suite]))
+
+
+def row_name(name: str) -> str:
+    return name if name in CASES else Path(name).stem
+
+
+def _is_folder(name: str) -> bool:
+    return bool(name) and name not in CASES and os.path.isdir(name)  # noqa: PTH112 (never raises)
+
+
+def _files_in(folder: Path) -> tuple[str, list[str]]:
+    """Smallest first. Each is read now, so that a bad one stops the run before it starts."""
+    paths = sorted(str(path) for path in folder.glob("*") if path.suffix.lower() == ".paulis")
+    if not paths:
+        raise InputError(f"{folder} has no .paulis file: give a folder of Hamiltonians")
+    return folder.resolve().name or "folder", sorted(paths, key=lambda p: len(_strings_in(p)))
+
+
+def _strings_in(path: str) -> PauliStrings:
+    """A Hamiltonian's distinct strings in their order, without the identity."""
+    strings = as_gadgets(path).strings
+    strings = strings[np.sort(np.unique(strings.identifiers(), return_index=True)[1])]
+    if strings.weights().max(initial=0) < 2:
+        raise InputError(f"{path} needs no two-qubit gate, so it has no ratios: take it out")
+    return strings[strings.weights() > 0]
 
 
 def _uccsd(

@@ -17,7 +17,7 @@ _TICKS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
 
 
 def save_chart(path: Path, rows: Sequence[TableRow]) -> None:
-    figure = Figure(figsize=(11, 2.2 + 0.36 * len(rows)), layout="constrained")
+    figure = Figure(figsize=(11, min(2.2 + 0.36 * len(rows), 200)), layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
     places = {row["name"]: place for place, row in enumerate(rows)}
     for axes, (name, (key, given)) in zip(panels, FIGURES.items(), strict=True):

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from time import perf_counter
 from typing import Any
 
-from chemgadget.benchmark.cases import build_case
+from chemgadget.benchmark.cases import build_case, row_name
 from chemgadget.benchmark.isolation import call_with_limit
 from chemgadget.benchmark.peers import PEERS, Peer
 from chemgadget.benchmark.published import PUBLISHED, TOOLS
@@ -13,7 +13,7 @@ from chemgadget.progress import listening, report
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.isolated import ladder
 from chemgadget.synthesis.job import Options, Target
-from chemgadget.synthesis.strategies import synthesise
+from chemgadget.synthesis.reordering import build
 from chemgadget.synthesis.verification import implements
 
 Cell = dict[str, Any]
@@ -21,14 +21,18 @@ TableRow = dict[str, Any]
 
 
 def measure_row(
-    name: str, columns: Mapping[str, Options], time_limit: float | None, earlier: Sequence[TableRow]
+    name: str,
+    columns: Mapping[str, Options],
+    time_limit: float | None,
+    earlier: Sequence[TableRow],
+    reorder: bool = False,
 ) -> TableRow:
-    """Run our `columns`, and the peers too if they have a time limit."""
+    """Run our `columns`, and the peers that play by the same rules if they have a time limit."""
     with listening(None):
         target = Target(build_case(name))
     naive = ladder(target.sequence)
     row: TableRow = {
-        "name": name,
+        "name": row_name(name),
         "qubits": target.sequence.qubits,
         "gadgets": len(target.sequence),
         "cx_in": naive.two_qubit_gates,
@@ -38,12 +42,14 @@ def measure_row(
         "published": _published_cells(name),
     }
     for column, options in columns.items():
-        report(f"{name}: {column}")
+        report(f"{row['name']}: {column}")
         with listening(None):
-            row["strategies"][column] = _own_cell(target, options)
+            row["strategies"][column] = _own_cell(target, options, reorder)
     if time_limit is not None:
         for column, peer in PEERS.items():
-            report(f"{name}: {column}")
+            if peer.reorders != reorder:
+                continue
+            report(f"{row['name']}: {column}")
             if any(_was_too_slow(column, other, row) for other in earlier):
                 row["peers"][column] = {"status": "skipped", "reason": "timed out on a smaller row"}
                 continue
@@ -57,11 +63,11 @@ def _was_too_slow(peer: str, earlier: TableRow, row: TableRow) -> bool:
     return is_smaller and earlier["peers"][peer]["status"] == "timed out"
 
 
-def _own_cell(target: Target, options: Options) -> Cell:
+def _own_cell(target: Target, options: Options, reorder: bool) -> Cell:
     start = perf_counter()
-    gates = synthesise(target, options)
+    gates, built, _ = build(target, options, reorder)
     seconds = perf_counter() - start
-    return _cell(gates, seconds, implements(gates, target))
+    return _cell(gates, seconds, implements(gates, built))
 
 
 def _peer_cell(target: Target, peer: Peer, time_limit: float) -> Cell:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ class Peer(NamedTuple):
     package: str
     compile: Callable[[GadgetSequence], PeerResult]
     is_exact: bool  # If not, `gates` holds only the two-qubit gates, and cannot be verified.
+    reorders: bool = False  # Whether it chooses the order of the gadgets.
 
 
 def tket_greedy(sequence: GadgetSequence) -> PeerResult:
@@ -44,16 +46,20 @@ def tket_pairwise(sequence: GadgetSequence) -> PeerResult:
     return _run_tket(sequence, [*passes, CliffordSimp()], is_exact=False)
 
 
-def qiskit_rustiq(sequence: GadgetSequence) -> PeerResult:
+def qiskit_rustiq(sequence: GadgetSequence, keeps_order: bool = True) -> PeerResult:
     from qiskit.synthesis import synth_pauli_network_rustiq
 
     network = [(*_sparse(label), angle) for label, angle in sequence]
     start = perf_counter()
     circuit = synth_pauli_network_rustiq(
-        sequence.qubits, network, preserve_order=True, upto_phase=True, resynth_clifford_method=1
+        sequence.qubits,
+        network,
+        preserve_order=keeps_order,
+        upto_phase=True,
+        resynth_clifford_method=1,
     )
     seconds = perf_counter() - start
-    return PeerResult(_gate_list(sequence.qubits, _from_qiskit(circuit), is_exact=True), seconds)
+    return PeerResult(_gate_list(sequence.qubits, _from_qiskit(circuit), keeps_order), seconds)
 
 
 def qiskit_level_3(sequence: GadgetSequence) -> PeerResult:
@@ -79,12 +85,28 @@ def pyzx_full_reduce(sequence: GadgetSequence) -> PeerResult:
     return PeerResult(_gate_list(sequence.qubits, instructions, is_exact=False), seconds)
 
 
+def symphony(sequence: GadgetSequence) -> PeerResult:
+    """With one threshold. By default it tries five, and takes as many times as long."""
+    import phoenix
+
+    labels = [label[::-1] for label in sequence.labels]  # Qiskit's have qubit 0 last.
+    hamiltonian = phoenix.Hamiltonian(labels, sequence.angles.constants / 2)
+    start = perf_counter()
+    circuit = phoenix.compile_hamiltonian_simulation(hamiltonian, rho_threshold=0.35)
+    seconds = perf_counter() - start
+    return PeerResult(_gate_list(sequence.qubits, _from_qiskit(circuit), is_exact=False), seconds)
+
+
 PEERS = {
     "tket-greedy": Peer("pytket", tket_greedy, is_exact=True),
     "tket-pairwise": Peer("pytket", tket_pairwise, is_exact=False),
     "qiskit-rustiq": Peer("qiskit", qiskit_rustiq, is_exact=True),
     "qiskit-level-3": Peer("qiskit", qiskit_level_3, is_exact=False),
     "pyzx": Peer("pyzx", pyzx_full_reduce, is_exact=False),
+    "symphony": Peer("phoenix", symphony, is_exact=False, reorders=True),
+    "qiskit-rustiq-free": Peer(
+        "qiskit", partial(qiskit_rustiq, keeps_order=False), is_exact=False, reorders=True
+    ),
 }
 
 

@@ -7,7 +7,8 @@ from statistics import fmean, geometric_mean
 from chemgadget.benchmark.measuring import Cell, TableRow
 from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 
-YARDSTICK = "tket-greedy"
+# Ratios are to the first of these that ran.
+YARDSTICKS = ("tket-greedy", "symphony")
 
 # Each figure's key in a cell, and that of the input's in a row.
 FIGURES = {
@@ -15,8 +16,20 @@ FIGURES = {
     "depth": ("two_qubit_depth", "depth_in"),
 }
 
+_KEPT_ORDER = (
+    "Every tool may leave the qubits permuted, as tket does. Columns marked *published* are the "
+    "figures of Cowtan et al., *Phase Gadget Synthesis for Shallow Circuits*; the others were "
+    "measured in one run."
+)
+_FREE_ORDER = (
+    "Every tool may choose the order of the gadgets, and chemgadget leaves the qubits where they "
+    "were. All were measured in one run."
+)
 
-def save_tables(stem: Path, rows: Sequence[TableRow], command: str, missing: int) -> None:
+
+def save_tables(
+    stem: Path, rows: Sequence[TableRow], command: str, missing: int, reorder: bool
+) -> None:
     records = [
         {key: row[key] for key in ("name", "qubits", "gadgets", "cx_in", "depth_in")}
         | {"tool": tool, "source": "published" if group == "published" else "measured"}
@@ -25,14 +38,12 @@ def save_tables(stem: Path, rows: Sequence[TableRow], command: str, missing: int
         for group in ("strategies", "peers", "published")
         for tool, cell in row[group].items()
     ]
-    write_csv(stem.with_suffix(".csv"), records)
+    write_csv(f"{stem}.csv", records)
     paragraphs = [
         f"# Benchmark: the {stem.name} suite",
-        provenance(command, "numba", "pytket", "qiskit", "pyzx"),
+        provenance(command, "numba", "pytket", "qiskit", "pyzx", "phoenix-quantum"),
         *([f"**Incomplete: {missing} more rows were asked for.**"] if missing else []),
-        "Every tool may leave the qubits permuted, as tket does. Columns marked *published* are "
-        "the figures of Cowtan et al., *Phase Gadget Synthesis for Shallow Circuits*; the others "
-        f"were measured in one run. {_verification_note(rows)}",
+        f"{_FREE_ORDER if reorder else _KEPT_ORDER} {_verification_note(rows)}",
         "## Summary",
         "Reductions are plain means over the rows, against the input ladder. Ratios are geometric "
         "means for count and depth, and of totals for time, over the rows that both finished.",
@@ -44,7 +55,7 @@ def save_tables(stem: Path, rows: Sequence[TableRow], command: str, missing: int
         "## Seconds",
         markdown_table([_record(row, _seconds) for row in rows]),
     ]
-    write_markdown(stem.with_suffix(".md"), paragraphs)
+    write_markdown(f"{stem}.md", paragraphs)
 
 
 def cells(row: TableRow) -> dict[str, Cell]:
@@ -80,13 +91,14 @@ def _column_summary(heading: str, rows: Sequence[TableRow]) -> dict[str, str]:
     for figure, (key, given) in FIGURES.items() if done else ():
         reduction = 1 - fmean(cells(row)[heading][key] / row[given] for row in done)
         record[f"{figure} reduction"] = f"{reduction:.1%}"
-    pairs = [(cells(row)[heading], cells(row)[YARDSTICK]) for row in finished(done, YARDSTICK)]
+    peer = next((name for name in YARDSTICKS if name in rows[0]["peers"]), "")
+    pairs = [(cells(row)[heading], cells(row)[peer]) for row in finished(done, peer)]
     for figure, (key, _) in FIGURES.items() if pairs else ():
         ratio = geometric_mean(cell[key] / yardstick[key] for cell, yardstick in pairs)
-        record[f"{figure} ÷ {YARDSTICK}"] = f"{ratio:.3f}"
+        record[f"{figure} ÷ {peer}"] = f"{ratio:.3f}"
     if pairs and "seconds" in pairs[0][0]:
         own, other = (sum(cell["seconds"] for cell in side) for side in zip(*pairs, strict=True))
-        record[f"time ÷ {YARDSTICK}"] = f"{own / other:.3f}"
+        record[f"time ÷ {peer}"] = f"{own / other:.3f}"
     return record
 
 

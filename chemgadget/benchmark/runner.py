@@ -1,11 +1,13 @@
 """`run_benchmark`: measure row after row, and keep the files up to date."""
 
+import os
 from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 from typing import get_args
 
-from chemgadget.benchmark.cases import build_case, choose_cases
+from chemgadget.arguments import require_switches
+from chemgadget.benchmark.cases import CASES, build_case, choose_cases
 from chemgadget.benchmark.chart import save_chart
 from chemgadget.benchmark.measuring import TableRow, measure_row
 from chemgadget.benchmark.report import save_tables
@@ -20,19 +22,21 @@ from chemgadget.files import FilePath, as_path, require_writable
 from chemgadget.keywords import takes_keywords
 from chemgadget.progress import report
 from chemgadget.synthesis.job import Options, Target
-from chemgadget.synthesis.strategies import STRATEGIES, synthesise
+from chemgadget.synthesis.reordering import build, require_reordering
+from chemgadget.synthesis.strategies import STRATEGIES
 
 TIME_LIMIT = 300.0
 
 
 @takes_keywords()
 def run_benchmark(
-    rows: Sequence[str] = (),
+    rows: Sequence[str] | FilePath = (),
     *,
     suite: Suite = "paper",
     strategies: Sequence[Strategy] = (),
     efforts: Sequence[Effort] = (),
     objectives: Sequence[Objective] = (),
+    reorder: bool = False,
     peers: bool = False,
     time_limit: float = TIME_LIMIT,
     out: FilePath = "results",
@@ -43,11 +47,14 @@ def run_benchmark(
     run keeps those that it finished.
 
     Args:
-        rows: Names such as "LiH_JW_sto3g". By default, all of the suite's.
+        rows: Names such as "LiH_JW_sto3g". By default, all of the suite's. Or a folder of
+            .paulis Hamiltonians, which is then the suite.
         suite: "paper" or "general".
         strategies: By default, all.
         efforts, objectives: `network` gets a column for each pairing. By default, the defaults.
-        peers: Also run tket, Qiskit and PyZX.
+        reorder: Let `network` choose the order of the gadgets, and allow it no permutation. The
+            files are then called SUITE-reordered.
+        peers: Also run tket, Qiskit and PyZX or, with `reorder`, Symphony and Qiskit.
         time_limit: The seconds that a peer may take on one row. After it has timed out, it is
             skipped on rows with at least as many gadgets and input gates.
         out: A folder, which is made if need be.
@@ -61,42 +68,52 @@ def run_benchmark(
     >>> row["cx_in"], row["strategies"]["tree"]["verified"]
     (56, True)
     """
-    title, names = choose_cases([rows] if isinstance(rows, str) else rows, suite)
-    columns = _columns(strategies or get_args(Strategy), efforts, objectives)
+    require_switches(reorder=reorder, peers=peers)
+    asked = [str(row) for row in ([rows] if isinstance(rows, str | os.PathLike) else rows)]
+    title, names = choose_cases(asked, suite)
+    every: Sequence[Strategy] = ["network"] if reorder else get_args(Strategy)
+    columns = _columns(strategies or every, efforts, objectives, reorder)
     if not 0 < time_limit < 1e6:
         raise InputError(f"the time limit is {time_limit}: give seconds, such as 60")
-    stem = _prepared(as_path(out)) / title
+    stem = _prepared(as_path(out)) / (f"{title}-reordered" if reorder else title)
     flags: dict[str, Sequence[str]] = {
-        "--suite": [title],
+        "--suite": [title] if names[0] in CASES else [],
         "--strategy": strategies,
         "--effort": efforts,
     }
     flags |= {"--objective": objectives, "--peers --time-limit": [f"{time_limit:g}"] * peers}
     words = [f"{flag} {value}" for flag, values in flags.items() for value in values]
-    command = " ".join(["chemgadget benchmark", *(names if rows else ()), *words])
+    command = " ".join(["chemgadget benchmark", *asked, *words, *["--reorder"] * reorder])
 
     report("Loading the strategies (the first run compiles them)")
     smallest = Target(build_case("H2_JW_631g"))
     for options in columns.values():
-        synthesise(smallest, options)  # So that no row's time includes loading.
+        build(smallest, options, reorder)  # So that no row's time includes loading.
 
     finished: list[TableRow] = []
     for name in names:
-        finished.append(measure_row(name, columns, time_limit if peers else None, finished))
-        save_tables(stem, finished, command, missing=len(names) - len(finished))
-        save_chart(stem.with_suffix(".png"), finished)
+        finished.append(
+            measure_row(name, columns, time_limit if peers else None, finished, reorder)
+        )
+        save_tables(stem, finished, command, len(names) - len(finished), reorder)
+        save_chart(Path(f"{stem}.png"), finished)
     return finished
 
 
 def _columns(
-    strategies: Sequence[Strategy], efforts: Sequence[Effort], objectives: Sequence[Objective]
+    strategies: Sequence[Strategy],
+    efforts: Sequence[Effort],
+    objectives: Sequence[Objective],
+    reorder: bool,
 ) -> dict[str, Options]:
     """Options by column name, which is the strategy's with any choices that are not defaults."""
     columns: dict[str, Options] = {}
     objectives, efforts = objectives or ["count"], efforts or ["default"]
     for strategy, objective, effort in product(strategies, objectives, efforts):
         require_choice("strategy", strategy, STRATEGIES)
-        options = Options(strategy, effort, objective, allow_permutation=True)
+        if reorder:
+            require_reordering(strategy)
+        options = Options(strategy, effort, objective, allow_permutation=not reorder)
         choices = [word for word in (effort, objective) if word not in ("default", "count")]
         name = "-".join([strategy, *choices]) if strategy == "network" else strategy
         columns.setdefault(name, options)

@@ -13,10 +13,12 @@ from chemgadget.circuits.qasm.writer import format_qasm
 from chemgadget.circuits.sources import Gadgets, Source, load
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, write_text
-from chemgadget.gadgets.angles import Values, ordered_values
+from chemgadget.gadgets.angles import Values, ordered_values, quarter_turns
+from chemgadget.gadgets.formula import ProductFormula
 from chemgadget.gadgets.paulis_file import format_paulis
 from chemgadget.gadgets.sequence import GadgetSequence
 from chemgadget.progress import report
+from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.isolated import ladder
 from chemgadget.synthesis.job import Target
 
@@ -43,6 +45,12 @@ class CompiledCircuit(Source):
         two_qubit_gates: The number of gates on two qubits.
         two_qubit_depth: The depth, counting those gates only.
         permutation: What the source leaves on qubit k is found on qubit `permutation[k]`.
+        rotations: The number of one-qubit rotations that are not Clifford, those with a parameter
+            included. They decide the cost in Clifford+T. An opaque gate is not looked into.
+        order: The source's gadgets by index, in the order applied, up to exchanges of those that
+            commute. For a product formula, the Hamiltonian's terms in a step. None for a circuit.
+        formula: If the source was a product formula, the one that was built. Under `reorder` it
+            has its own error, and perhaps its own steps.
         synthesis_seconds: The time that synthesis took, without reading or verification.
         initial_layout: The device qubit on which each logical qubit starts; None without a device.
         final_layout: The one on which it ends.
@@ -57,6 +65,7 @@ class CompiledCircuit(Source):
         synthesis_seconds: float,
         initial_values: Values | None = None,
         native: Native | None = None,
+        order: np.ndarray | None = None,
     ) -> None:
         self.qubits = program.qubits
         self.parameters = tuple(parameters)
@@ -67,6 +76,7 @@ class CompiledCircuit(Source):
         self._source = source
         self._initial_values = initial_values
         self._native = native
+        self._order = order
         self.initial_layout = program.names if native else None
         self.final_layout = self._final_qubits() if native else None
         self.estimated_fidelity = native.estimated_fidelity if native else None
@@ -76,6 +86,31 @@ class CompiledCircuit(Source):
             f"<CompiledCircuit: {self.qubits} qubits, {len(self.parameters)} parameters, "
             f"{self.two_qubit_gates} two-qubit gates in {self.two_qubit_depth} layers>"
         )
+
+    @cached_property
+    def rotations(self) -> int:
+        count = 0
+        for part in (self._native.portable if self._native else self._program).parts:
+            if isinstance(part, GateList):
+                count += int((~part.angles.is_clifford()).sum())
+            else:
+                angles = (angle for *_, angle in part.steps or () if angle is not None)
+                count += sum(quarter_turns(angle) is None for angle in angles)
+        return count
+
+    @cached_property
+    def order(self) -> tuple[int, ...] | None:
+        if isinstance(self._source, Program):
+            return None
+        if self.formula is not None:
+            return tuple(self.formula._schedule.sweep.tolist())
+        given = range(len(self._source.sequence))
+        return tuple(given if self._order is None else self._order.tolist())
+
+    @property
+    def formula(self) -> ProductFormula | None:
+        sequence = None if isinstance(self._source, Program) else self._source.sequence
+        return sequence if isinstance(sequence, ProductFormula) else None
 
     def to_cirq(self, values: Values | None = None) -> "cirq.Circuit":
         """The circuit, with a sympy symbol for each parameter unless `values` binds them.

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # How often a log or a pipe, which cannot redraw a bar, gets a line.
 SECONDS_BETWEEN_LINES = 10
+# A person sees this many indices of an order, and --json has all.
+SHOWN_OF_ORDER = 16
 
 _LABELS = {
     "ccsd_t_energy": "CCSD(T) energy",
@@ -77,6 +79,7 @@ def circuit_summary(compiled: "CompiledCircuit") -> dict[str, Any]:
         "parameters": len(compiled.parameters),
         "two_qubit_gates": compiled.two_qubit_gates,
         "two_qubit_depth": compiled.two_qubit_depth,
+        "rotations": compiled.rotations,
         "baseline": {"name": baseline, **cost._asdict()},
         "permutation": list(compiled.permutation),
         "synthesis_seconds": round(compiled.synthesis_seconds, 4),
@@ -116,10 +119,16 @@ def show(summary: Mapping[str, Any], as_json: bool) -> None:
 def _spelled(key: str, summary: Mapping[str, Any]) -> str | None:
     """A value as a person reads it, or None if it needs no line."""
     value, baseline = summary[key], summary.get("baseline", {})
-    if key == "baseline" or value is None:
+    if key in ("baseline", "trotter_error_kind") or value is None:
         return None
     if key.endswith("layout"):
         return " ".join(f"{row},{col}" for row, col in value)
+    if key == "order":
+        shown = " ".join(map(str, value[:SHOWN_OF_ORDER])) + " ..." * (len(value) > SHOWN_OF_ORDER)
+        return None if list(value) == sorted(value) else shown
+    if key == "trotter_error":
+        is_bound = summary["trotter_error_kind"] == "bound"
+        return f"at most {value:.3g} (a bound)" if is_bound else f"{value:.3g} on the reference"
     if key == "permutation" and "final_layout" in summary:
         return None
     if key == "permutation":

@@ -6,16 +6,18 @@ from typing import Annotated
 import typer
 
 from chemgadget.cli.display import circuit_summary, show, showing_progress
-from chemgadget.cli.options import AsJson, SynthesisOptions, with_groups
+from chemgadget.cli.options import AsJson, Reorder, SynthesisOptions, with_groups
 
 
 @with_groups
 def command(
     file: Annotated[Path, typer.Argument(help="A .paulis, .qasm or Cirq .json file.")],
     synthesis: SynthesisOptions,
+    reorder: Reorder = False,
     as_json: AsJson = False,
 ) -> None:
     """Turn gadgets, or an existing circuit, into a short and verified circuit."""
     with showing_progress():
-        summary = circuit_summary(synthesis.run(file))
+        compiled = synthesis.run(file, reorder)
+        summary = circuit_summary(compiled) | {"order": compiled.order}
     show(summary, as_json)

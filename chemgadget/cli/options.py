@@ -69,6 +69,11 @@ def _option(*flags: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel="Synthesis")
 
 
+Reorder = Annotated[
+    bool, _option("--reorder", help="Let the search choose the order of a Trotter step's terms.")
+]
+
+
 @dataclass(frozen=True)
 class SynthesisOptions:
     """How to build the circuit and where to save it. All are checked before the command starts."""
@@ -110,11 +115,11 @@ class SynthesisOptions:
         given = vars(self) | {"output": None, "device_qubits": _grid_places(self.device_qubits)}
         return {name: value for name, value in given.items() if value is not None}
 
-    def run(self, source: Any) -> "CompiledCircuit":
+    def run(self, source: Any, reorder: bool = False) -> "CompiledCircuit":
         """Optimise `source`, and save the circuit if there is an output."""
         from chemgadget.pipeline import optimise
 
-        compiled = optimise(source, **self.keywords)
+        compiled = optimise(source, reorder=reorder, **self.keywords)
         if self.output is not None:
             compiled.save(self.output)
         return compiled

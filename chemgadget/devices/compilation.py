@@ -24,12 +24,17 @@ from chemgadget.devices.native import native_operations
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.reordering import Built, build
 from chemgadget.synthesis.strategies import synthesise
 from chemgadget.synthesis.verification import require_implements
 
 
 def compile_for(
-    hardware: Hardware, offered: Any, source: Gadgets | Program, options: Options
+    hardware: Hardware,
+    offered: Any,
+    source: Gadgets | Program,
+    options: Options,
+    reorder: bool = False,
 ) -> CompiledCircuit:
     """A verified native circuit. `offered` is the `device_qubits` argument of `optimise`."""
     measurements: list[cirq.Operation] = []
@@ -46,7 +51,7 @@ def compile_for(
 
     start = perf_counter()
     layout = choose_layout(hardware, offered, sketch)
-    gates = _gates_on(hardware.graph, layout, target, sketch, options)
+    gates, target, order = _built_on(hardware.graph, layout, target, sketch, options, reorder)
     seconds = perf_counter() - start
     require_implements(gates, target)
 
@@ -63,7 +68,7 @@ def compile_for(
     fidelity = estimated_fidelity(circuit, hardware.calibration) if hardware.calibration else None
     native = Native(circuit.freeze(), portable, source.names, hardware.name, fidelity)
     origin = source if isinstance(source, Program) else target
-    return CompiledCircuit(program, origin, parameters, seconds, values, native)
+    return CompiledCircuit(program, origin, parameters, seconds, values, native, order)
 
 
 def _placed_program(
@@ -90,18 +95,21 @@ def _native_circuit(placed: Program, hardware: Hardware) -> cirq.Circuit:
     return cirq.Circuit.from_moments(*moments, tags=[*placed.tags, *notes(placed)])
 
 
-def _gates_on(
-    graph: nx.Graph, layout: Sequence[cirq.Qid], target: Target, sketch: GateList, options: Options
-) -> GateList:
+def _built_on(
+    graph: nx.Graph,
+    layout: Sequence[cirq.Qid],
+    target: Target,
+    sketch: GateList,
+    options: Options,
+    reorder: bool,
+) -> Built:
     """The search's gates, or the sketch if that fits the graph already and is no worse."""
     wires = {qubit: wire for wire, qubit in enumerate(layout)}
     edges = tuple(sorted((wires[a], wires[b]) for a, b in graph.edges if {a, b} <= wires.keys()))
-    found = [sketch] if _fits(sketch, layout, graph) else []
+    found = [Built(sketch, target, None)] if _fits(sketch, layout, graph) else []
     if edges:
-        found.append(synthesise(target, replace(options, edges=edges)))
-    return min(
-        found, key=lambda g: (*options.cost(g.two_qubit_gates, g.two_qubit_depth), len(g.angles))
-    )
+        found.append(build(target, replace(options, edges=edges), reorder))
+    return min(found, key=lambda each: (*options.cost_of(each.gates), len(each.gates.angles)))
 
 
 def _fits(gates: GateList, layout: Sequence[cirq.Qid], graph: nx.Graph) -> bool:

@@ -1,6 +1,7 @@
 """The chance that a circuit runs without a single error, by a device's calibration."""
 
 import math
+from functools import cache
 from typing import TYPE_CHECKING
 
 import cirq
@@ -15,6 +16,11 @@ def estimated_fidelity(circuit: cirq.Circuit, calibration: "GoogleNoisePropertie
 
     A moment lasts as long as its slowest gate. A qubit waits from its first gate to the end.
     """
+
+    @cache  # Cirq is slow to name an operation.
+    def error_of(kind: type[cirq.Gate], qubits: tuple[cirq.Qid, ...]) -> float:
+        return calibration.gate_pauli_errors[cirq.OpIdentifier(kind, *qubits)]
+
     survival, clock = 1.0, 0.0
     accounted: dict[cirq.Qid, float] = {}  # Nanoseconds before its first gate, or inside gates.
     for moment in circuit:
@@ -25,7 +31,7 @@ def estimated_fidelity(circuit: cirq.Circuit, calibration: "GoogleNoisePropertie
             if kind is cirq.MeasurementGate:
                 survival *= math.prod(1 - np.mean(calibration.readout_errors[q]) for q in qubits)
                 continue
-            survival *= 1 - calibration.gate_pauli_errors[cirq.OpIdentifier(kind, *qubits)]
+            survival *= 1 - error_of(kind, qubits)
             duration = calibration.gate_times_ns[kind]
             longest = max(longest, duration)
             for qubit in qubits:

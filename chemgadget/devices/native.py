@@ -40,8 +40,9 @@ class _Writer:
         self.waiting = [OneQubitGates() for _ in qubits]
         self._entangler = entangler
         self._placed: list[Placed] = []
-        # Equal gates are one object, which spares sympy, the verifier and the JSON writer.
+        # Equal gates are one object, which spares sympy, Cirq, the verifier and the JSON writer.
         self._gate = cache(_phased_xz)
+        self._operations: dict[tuple[int, tuple[int, ...]], cirq.Operation] = {}
         self._qubits = qubits
 
     def cz(self, first: int, second: int) -> None:
@@ -80,10 +81,20 @@ class _Writer:
     def _flush(self, *wires: int) -> None:
         for wire in wires:
             for euler in self.waiting[wire].drain():
-                self._write(self._gate(*_exponents(euler)), wire)
+                is_clifford = not any(euler.angles)
+                self._write(
+                    _clifford(euler) if is_clifford else self._gate(*_exponents(euler)), wire
+                )
 
     def _write(self, gate: cirq.Gate, *wires: int) -> None:
-        self._placed.append((gate.on(*(self._qubits[wire] for wire in wires)), wires))
+        if (key := (id(gate), wires)) not in self._operations:
+            self._operations[key] = gate.on(*(self._qubits[wire] for wire in wires))
+        self._placed.append((self._operations[key], wires))
+
+
+@cache
+def _clifford(euler: Euler) -> cirq.Gate:
+    return _phased_xz(*_exponents(euler))
 
 
 def _exponents(euler: Euler) -> Iterator[tuple[float, Terms]]:

@@ -46,6 +46,12 @@ class Angles:
         return cls(np.array(radians, float), sparse.csr_array((len(radians), 0)), ())
 
     @classmethod
+    def placeholders(cls, count: int) -> Self:
+        """A parameter of its own for each angle, to be `substituted` later."""
+        names = tuple(f"angle{number}" for number in range(count))
+        return cls(np.zeros(count), sparse.eye_array(count, format="csr"), names)
+
+    @classmethod
     def of(cls, angles: Iterable[AngleLike], parameters: Sequence[str] = ()) -> Self:
         """Collect angles. Names not among `parameters` follow them, in order of appearance."""
         columns = {name: column for column, name in enumerate(parameters)}
@@ -78,7 +84,13 @@ class Angles:
 
     def __getitem__(self, rows: Any) -> Self:
         """Select by slice, index array or mask."""
-        return type(self)(self.constants[rows], self.coefficients[rows], self.parameters)
+        # SciPy's own indexing takes several times as long on a few hundred rows.
+        matrix, sizes = self.coefficients, np.diff(self.coefficients.indptr)[rows]
+        starts = np.concatenate([[0], np.cumsum(sizes)])
+        entries = np.repeat(matrix.indptr[:-1][rows] - starts[:-1], sizes) + np.arange(starts[-1])
+        parts = matrix.data[entries], matrix.indices[entries], starts
+        chosen = sparse.csr_array(parts, (len(sizes), len(self.parameters)))
+        return type(self)(self.constants[rows], chosen, self.parameters)
 
     def __iter__(self) -> Iterator[Angle]:
         names = [self.parameters[column] for column in self.coefficients.indices.tolist()]
@@ -98,10 +110,12 @@ class Angles:
 
     def wrapped(self) -> Self:
         """Take whole turns out of large constants, which would otherwise swallow small ones."""
+        if not (is_large := np.abs(self.constants) > 4 * np.pi).any():
+            return self
         reduced = np.arctan2(np.sin(self.constants), np.cos(self.constants))
         whole = np.round(reduced / (np.pi / 2)) * (np.pi / 2)
         reduced = np.where(self.is_clifford(), whole, reduced)
-        constants = np.where(np.abs(self.constants) > 4 * np.pi, reduced, self.constants)
+        constants = np.where(is_large, reduced, self.constants)
         return type(self)(constants, self.coefficients, self.parameters)
 
     def scaled(self, factors: float | np.ndarray) -> Self:
@@ -114,15 +128,21 @@ class Angles:
 
     def summed(self, groups: np.ndarray) -> Self:
         """Add up the angles that have the same group number; result k is group k's sum."""
-        shape = (groups.max(initial=-1) + 1, len(self))
-        adder = sparse.csr_array((np.ones(len(self)), (groups, np.arange(len(self)))), shape)
-        constants = adder @ self.constants
-        constants[np.abs(constants) <= ROUNDING * (adder @ np.abs(self.constants))] = 0
-        matrix = adder @ self.coefficients
-        rounding = (ROUNDING * (adder @ abs(self.coefficients))).minimum(LARGEST_ROUNDING)
-        matrix = matrix.multiply(abs(matrix) > rounding).tocsr()
-        matrix.eliminate_zeros()
-        return type(self)(constants, matrix, self.parameters)
+        count, columns, old = groups.max(initial=-1) + 1, len(self.parameters), self.coefficients
+        constants, sizes = _sums(groups, self.constants, count)
+        constants[np.abs(constants) <= ROUNDING * sizes] = 0
+        places = np.repeat(groups, np.diff(old.indptr)).astype(np.int64) * columns + old.indices
+        places, entries = np.unique(places, return_inverse=True)
+        data, sizes = _sums(entries, old.data, len(places))
+        kept = ~(np.abs(data) <= np.minimum(ROUNDING * sizes, LARGEST_ROUNDING))
+        rows, indices = np.divmod(places[kept], max(columns, 1))
+        parts = data[kept], indices, rows.searchsorted(np.arange(count + 1))
+        return type(self)(constants, sparse.csr_array(parts, (count, columns)), self.parameters)
+
+    def substituted(self, values: "Angles") -> "Angles":
+        """These angles, with the k-th of `values` in the place of the k-th parameter."""
+        constants = self.constants + self.coefficients @ values.constants
+        return Angles(constants, self.coefficients @ values.coefficients, values.parameters)
 
     def evaluate(self, values: Values) -> np.ndarray:
         """The angles in radians, for values given by name or in the order of `parameters`."""
@@ -179,6 +199,11 @@ def ordered_values(parameters: Sequence[str], values: Values) -> np.ndarray:
     if vector.dtype.kind not in "iuf" or not np.isfinite(vector).all():
         raise InputError("a parameter value is NaN, infinite or not real: give finite numbers")
     return vector.astype(float)
+
+
+def _sums(groups: np.ndarray, values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """By group, the sum of the values, and that of their sizes."""
+    return np.bincount(groups, values, count) + 0.0, np.bincount(groups, np.abs(values), count)
 
 
 def _as_angle(angle: AngleLike) -> Angle:

@@ -35,7 +35,9 @@ def fuse(sequence: GadgetSequence) -> GadgetSequence:
 def _without_phases(sequence: GadgetSequence) -> GadgetSequence:
     angles = sequence.angles.wrapped()
     whole_turns = angles.is_clifford() & (np.round(angles.constants / (np.pi / 2)) % 4 == 0)
-    return GadgetSequence(sequence.strings, angles)[~whole_turns & (sequence.strings.weights() > 0)]
+    wrapped = GadgetSequence(sequence.strings, angles)
+    is_phase = whole_turns | (sequence.strings.weights() == 0)
+    return wrapped[~is_phase] if is_phase.any() else wrapped
 
 
 @kernel
@@ -49,7 +51,7 @@ def _hosts(x: np.ndarray, z: np.ndarray, identifiers: np.ndarray) -> np.ndarray:
         joins = twin >= 0 and gadget - twin <= REACH
         between = gadget - 1
         while joins and between > twin:
-            joins = not _anticommute(x, z, gadget, between)
+            joins = not anticommute(x, z, gadget, between)
             between -= 1
         hosts[gadget] = hosts[twin] if joins else gadget
         latest[string] = gadget
@@ -57,7 +59,7 @@ def _hosts(x: np.ndarray, z: np.ndarray, identifiers: np.ndarray) -> np.ndarray:
 
 
 @step
-def _anticommute(x: np.ndarray, z: np.ndarray, first: int, second: int) -> bool:
+def anticommute(x: np.ndarray, z: np.ndarray, first: int, second: int) -> bool:
     clashes = np.uint64(0)
     for word in range(x.shape[1]):
         clashes ^= (x[first, word] & z[second, word]) ^ (z[first, word] & x[second, word])

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
@@ -29,18 +28,20 @@ class GadgetSequence:
         require_length(len(self.strings))
 
     @classmethod
-    def from_terms(cls, terms: Iterable[tuple[str, AngleLike]], qubits: int | None = None) -> Self:
+    def from_terms(
+        cls, terms: Iterable[tuple[str, AngleLike]], qubits: int | None = None
+    ) -> "GadgetSequence":
         """Build from (label, angle) pairs. An angle is a number, a name or {name: factor}."""
         pairs = list(terms)
         if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
             raise InputError("a gadget is a label and an angle: give pairs such as ('XZ', 0.25)")
         strings = PauliStrings.from_labels([label for label, _ in pairs], qubits)
-        return cls(strings, Angles.of(angle for _, angle in pairs))
+        return GadgetSequence(strings, Angles.of(angle for _, angle in pairs))
 
     @classmethod
-    def concatenate(cls, parts: Sequence["GadgetSequence"]) -> Self:
+    def concatenate(cls, parts: Sequence["GadgetSequence"]) -> "GadgetSequence":
         strings = PauliStrings.concatenate([part.strings for part in parts])
-        return cls(strings, Angles.concatenate([part.angles for part in parts]))
+        return GadgetSequence(strings, Angles.concatenate([part.angles for part in parts]))
 
     @property
     def qubits(self) -> int:
@@ -62,12 +63,12 @@ class GadgetSequence:
         for label, angle in zip(self.labels, self.angles, strict=True):
             yield label, angle if angle.coefficients else angle.constant
 
-    def __getitem__(self, rows: int | slice | Sequence[int] | np.ndarray) -> Self:
+    def __getitem__(self, rows: int | slice | Sequence[int] | np.ndarray) -> "GadgetSequence":
         """The gadgets at an index, a slice, an index array or a mask, as a sequence."""
         chosen = np.atleast_1d(np.arange(len(self))[rows])
-        return type(self)(self.strings[chosen], self.angles[chosen])
+        return GadgetSequence(self.strings[chosen], self.angles[chosen])
 
-    def __add__(self, other: "GadgetSequence") -> Self:
+    def __add__(self, other: "GadgetSequence") -> "GadgetSequence":
         return self.concatenate([self, other])
 
     def __repr__(self) -> str:
@@ -76,16 +77,16 @@ class GadgetSequence:
             f"{len(self.parameters)} parameters>"
         )
 
-    def scaled(self, factors: float | np.ndarray) -> Self:
+    def scaled(self, factors: float | np.ndarray) -> "GadgetSequence":
         """Multiply the angles by one factor, or each by its own."""
-        return type(self)(self.strings, self.angles.scaled(factors))
+        return GadgetSequence(self.strings, self.angles.scaled(factors))
 
-    def inverse(self) -> Self:
+    def inverse(self) -> "GadgetSequence":
         return self[::-1].scaled(-1.0)
 
-    def bind(self, values: Values) -> Self:
+    def bind(self, values: Values) -> "GadgetSequence":
         """Replace the parameters by values, given by name or in the order of `parameters`."""
-        return type(self)(self.strings, Angles.numeric(self.angles.evaluate(values)))
+        return GadgetSequence(self.strings, Angles.numeric(self.angles.evaluate(values)))
 
 
 def require_length(gadgets: int) -> None:

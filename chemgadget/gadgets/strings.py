@@ -75,7 +75,7 @@ class PauliStrings:
 
     def identifiers(self) -> np.ndarray:
         """Number the distinct strings from zero, so that equal strings get equal numbers."""
-        return np.unique(np.hstack([self.x, self.z]), axis=0, return_inverse=True)[1].ravel()
+        return row_ranks(np.hstack([self.x, self.z]))
 
 
 def label_fault(label: object, qubits: int) -> str | None:
@@ -108,3 +108,11 @@ def unpack_bits(words: np.ndarray, columns: int) -> np.ndarray:
 def count_bits(words: np.ndarray) -> np.ndarray:
     """The number of ones in each row of packed words."""
     return np.bitwise_count(words).sum(axis=-1, dtype=np.int64)
+
+
+def row_ranks(words: np.ndarray) -> np.ndarray:
+    """Each row's place among the distinct rows, sorted. `np.unique` takes several times as long."""
+    order = np.lexsort(words.T[::-1])
+    ranks = np.zeros(len(words), np.int64)
+    ranks[order[1:]] = np.cumsum((words[order[1:]] != words[order[:-1]]).any(axis=1))
+    return ranks

@@ -7,6 +7,7 @@ import stim
 from chemgadget.choices import Effort, Objective, Strategy, words_of
 from chemgadget.errors import require_choice
 from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.synthesis.gates import GateList
 
 
 @dataclass(frozen=True)
@@ -42,3 +43,6 @@ class Options:
     def cost(self, count: int, depth: int) -> tuple[int, int]:
         """A key that sorts circuits by the objective, and then by the other figure."""
         return (count, depth) if self.objective == "count" else (depth, count)
+
+    def cost_of(self, gates: GateList) -> tuple[int, int]:
+        return self.cost(gates.two_qubit_gates, gates.two_qubit_depth)

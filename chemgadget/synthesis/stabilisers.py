@@ -11,7 +11,13 @@ import numpy as np
 
 from chemgadget.gadgets.fusion import fuse
 from chemgadget.gadgets.sequence import GadgetSequence
-from chemgadget.gadgets.strings import PauliStrings, Z, count_bits, pack_bits, unpack_bits
+from chemgadget.gadgets.strings import (
+    PauliStrings,
+    count_bits,
+    pack_bits,
+    row_ranks,
+    unpack_bits,
+)
 
 
 def fresh_stabilisers(strings: PauliStrings) -> tuple[PauliStrings, np.ndarray]:
@@ -19,18 +25,25 @@ def fresh_stabilisers(strings: PauliStrings) -> tuple[PauliStrings, np.ndarray]:
 
     At any point, those that still survive span all the Z strings that do.
     """
-    qubits = strings.qubits
-    basis = pack_bits(np.eye(qubits, dtype=np.uint8))
-    lifetimes = np.array([_lifetime(strings, z, 0) for z in basis], np.int64)
-    alive = np.ones(qubits, bool)
-    while alive.any() and (now := lifetimes[alive].min()) < len(strings):
-        broken = np.flatnonzero(alive & (lifetimes == now))
-        lost = broken[count_bits(basis[broken]).argmin()]
-        alive[lost] = False
-        for other in broken[broken != lost]:
+    qubits, end = strings.qubits, 1 << len(strings)
+    # Bit k of a Z string's `clashes` is set if it anticommutes with string k.
+    columns = pack_bits(unpack_bits(strings.x, qubits).T)
+    clashes = [int.from_bytes(column.tobytes(), "little") for column in columns]
+    basis = [1 << qubit for qubit in range(qubits)]
+    lifetimes = [_lowest_bit(bits | end) for bits in clashes]
+    alive = list(range(qubits))
+    while alive and (now := min(lifetimes[each] for each in alive)) < len(strings):
+        broken = [each for each in alive if lifetimes[each] == now]
+        lost = min(broken, key=lambda each: basis[each].bit_count())
+        alive.remove(lost)
+        for other in set(broken) - {lost}:
             basis[other] ^= basis[lost]
-            lifetimes[other] = _lifetime(strings, basis[other], now)
-    return PauliStrings.from_letters(Z * unpack_bits(basis, qubits)), lifetimes
+            clashes[other] ^= clashes[lost]
+            lifetimes[other] = _lowest_bit(clashes[other] | end)
+    words = strings.x.shape[1]
+    octets = bytearray().join(z.to_bytes(8 * words, "little") for z in basis)
+    z = np.frombuffer(octets, "<u8").reshape(qubits, words)
+    return PauliStrings(qubits, np.zeros_like(z), z), np.array(lifetimes, np.int64)
 
 
 def fuse_on_state(sequence: GadgetSequence, reference: Sequence[int]) -> GadgetSequence:
@@ -50,17 +63,17 @@ def _with_shared_strings(sequence: GadgetSequence, reference: Sequence[int]) -> 
     basis = stabilisers.z[np.argsort(-lifetimes, kind="stable")]
     # Gaussian elimination, the longest-lived first, so that any prefix is a basis on its own.
     for index, lifetime in enumerate(sorted(lifetimes, reverse=True)):
-        word = np.flatnonzero(basis[index])[0]
-        pivot = basis[index, word] & ~(basis[index, word] - np.uint64(1))
+        word, bit = divmod(_lowest_bit(int.from_bytes(basis[index].tobytes(), "little")), 64)
         for rows in (remainders[:lifetime], basis[index + 1 :]):
-            rows[rows[:, word] & pivot != 0] ^= basis[index]
+            rows ^= (rows[:, word, None] >> bit & 1) * basis[index]
 
     # Only within a run of gadgets with one X part are the same stabilisers sure to be alive.
     runs = np.cumsum((strings.x != np.roll(strings.x, 1, axis=0)).any(axis=1), dtype=np.uint64)
-    kinds = np.column_stack([runs, remainders])
-    _, firsts, groups = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
-    z = strings.z[firsts[groups.ravel()]]
+    kinds = row_ranks(np.column_stack([runs, remainders]))
+    z = strings.z[np.unique(kinds, return_index=True)[1][kinds]]
     z[count_bits(strings.x | remainders) == 0] = 0
+    if np.array_equal(z, strings.z):
+        return sequence
     shared = PauliStrings(strings.qubits, strings.x, z)
     return GadgetSequence(shared, sequence.angles.scaled(relative_signs(strings, z, reference)))
 
@@ -72,12 +85,5 @@ def relative_signs(strings: PauliStrings, z: np.ndarray, reference: Sequence[int
     return 1 - 2 * ((surplus_of_y // 2 + flips) % 2)
 
 
-def _lifetime(strings: PauliStrings, z: np.ndarray, start: int) -> int:
-    """The position of the first string from `start` on that anticommutes with a Z string."""
-    size = 64
-    while start < len(strings):
-        clashes = np.flatnonzero(count_bits(strings.x[start : start + size] & z) % 2)
-        if len(clashes):
-            return start + int(clashes[0])
-        start, size = start + size, 4 * size
-    return len(strings)
+def _lowest_bit(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1

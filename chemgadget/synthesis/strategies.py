@@ -57,7 +57,7 @@ def _network(target: Target, options: Options) -> GateList:
         and fused.sequence.strings.weights().max() <= 2
     ):
         found.append(_completed(blockwise(fused.sequence), fused, options))
-    return min(found, key=lambda gates: options.cost(gates.two_qubit_gates, gates.two_qubit_depth))
+    return min(found, key=options.cost_of)
 
 
 def _simplified(target: Target) -> Target:

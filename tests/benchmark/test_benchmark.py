@@ -14,6 +14,7 @@ from chemgadget.benchmark.peers import PEERS
 from chemgadget.benchmark.published import PUBLISHED
 from chemgadget.benchmark.report import summary
 from chemgadget.cli import main
+from chemgadget.synthesis import reordering
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.verification import implements
 
@@ -76,8 +77,8 @@ def test_an_interrupted_run_keeps_its_finished_rows(tmp_path, monkeypatch):
 
 
 def test_a_wrong_circuit_is_marked_and_fails_the_command(tmp_path, monkeypatch):
-    honest = measuring.synthesise
-    monkeypatch.setattr(measuring, "synthesise", lambda *job: honest(*job).inverse())
+    honest = reordering.synthesise
+    monkeypatch.setattr(reordering, "synthesise", lambda *job: honest(*job).inverse())
     assert main(["benchmark", "H2_P_sto3g", "--strategy", "tree", "--out", str(tmp_path)]) == 3
     assert "(unproved)" in (tmp_path / "paper.md").read_text()
 
@@ -97,7 +98,7 @@ def test_each_peer_is_given_the_same_problem(name):
     peer, sequence = PEERS[name], build_case("H2_JW_sto3g")
     pytest.importorskip(peer.package)
     gates = peer.compile(sequence).gates
-    assert 10 < gates.two_qubit_gates < 56
+    assert 8 < gates.two_qubit_gates < 56
     assert implements(gates, Target(sequence)) == peer.is_exact
 
 
@@ -123,3 +124,42 @@ def test_bad_choices_are_refused_before_any_file_is_made(tmp_path, options):
     with pytest.raises(InputError):
         run_benchmark(**options, out=tmp_path / "new")
     assert not (tmp_path / "new").exists()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "spins.v2").mkdir()
+    (tmp_path / "spins.v2/chain.paulis").write_text("III 2\nXXI 1\nIZZ 1\nYYI 1\nIXX 1\nXXI 3\n")
+    (tmp_path / "spins.v2/pair.paulis").write_text("ZZ 0.5\n")
+    (tmp_path / "spins.v2/README.md").write_text("Not a Hamiltonian.")
+    return tmp_path / "spins.v2"
+
+
+def test_a_folder_is_a_suite(folder, tmp_path):
+    rows = run_benchmark(folder, strategies=["tree"], out=tmp_path)
+    assert [(row["name"], row["gadgets"]) for row in rows] == [("pair", 1), ("chain", 4)]
+    assert "| chain | 8 / 8 |" in (tmp_path / "spins.v2.md").read_text()
+
+
+def test_a_free_order_has_its_own_peers_and_files(folder, tmp_path, capsys):
+    arguments = "--reorder --peers --time-limit 0.001 --json --out"
+    assert main(["benchmark", str(folder), *arguments.split(), str(tmp_path)]) == 0
+    _, chain = json.loads(capsys.readouterr().out)["rows"]
+    assert list(chain["peers"]) == ["symphony", "qiskit-rustiq-free"]
+    cell = chain["strategies"]["network"]
+    assert cell["verified"]
+    assert cell["two_qubit_gates"] == 4
+    assert "choose the order" in (tmp_path / "spins.v2-reordered.md").read_text()
+
+
+def test_bad_folders_are_refused_before_the_run(folder, tmp_path):
+    def refused(cause, rows, **options):
+        with pytest.raises(InputError, match=cause):
+            run_benchmark(rows, **options, out=tmp_path / "new")
+        assert not (tmp_path / "new").exists()
+
+    refused("has no .paulis file", tmp_path)
+    refused("give it alone", [str(folder), "H2_P_sto3g"])
+    refused("cannot choose an order", folder, reorder=True, strategies=["tree"])
+    (folder / "fields.paulis").write_text("XI 1\n")
+    refused("needs no two-qubit gate", folder)

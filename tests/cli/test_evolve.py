@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import cirq
 import numpy as np
@@ -7,10 +8,10 @@ import pytest
 from chemistry.references import molecule
 from scipy.linalg import expm
 
-from chemgadget import qubit_hamiltonian
+from chemgadget import as_gadgets, qubit_hamiltonian, trotterise
 from chemgadget.cli import main
 
-from oracles import equal_up_to_phase, gadget_matrix
+from oracles import equal_up_to_phase, gadget_matrix, pauli_matrix, sequence_unitary
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +50,11 @@ def test_a_file_holds_coefficients(capsys):
         ("h.paulis --taper", "on qubits already"),
         ("h.paulis --basis 6-31g", "on qubits already"),
         ("h.paulis -o ./h.paulis", "would replace the Hamiltonian"),
+        ("H2 --error 1e-3 --steps 2", "one of the two"),
+        ("H2 --error 0", "infidelity"),
+        ("H2 --reference 12", "a bit for each qubit"),
+        ("H2 --reference 10", "give 4 bits"),
+        ("H2 --reorder", "cannot choose an order"),
         ("absent.paulis", "cannot read"),
     ],
 )
@@ -56,3 +62,57 @@ def test_bad_input_is_refused(capsys, tmp_path, arguments, cause):
     assert evolve(arguments) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "c.json").exists()
+
+
+def test_an_error_is_reached_in_the_reported_order(capsys):
+    (path := Path("s.paulis")).write_text("III 2\nXXI 0.7\nIZY 0.4\nZII -0.9\nYYI 0.2\nIIX 0.5\n")
+    assert (
+        main(
+            [
+                "evolve",
+                "s.paulis",
+                "--reorder",
+                "--error",
+                "1e-4",
+                "--reference",
+                "101",
+                "-o",
+                "c.json",
+                "--json",
+            ]
+        )
+        == 0
+    )
+    summary = json.loads(capsys.readouterr().out)
+    terms, steps, order = list(as_gadgets(path)), summary["steps"], summary["formula_order"]
+    again = trotterise([terms[k] for k in summary["order"]], 1.0, steps=steps, order=order)
+    unitary = cirq.unitary(cirq.read_json("c.json"))
+    assert equal_up_to_phase(unitary, sequence_unitary(again))
+    exact = expm(-1j * sum(value * pauli_matrix(label) for label, value in terms))
+    infidelity = 1 - abs(np.vdot(exact[:, 5], unitary[:, 5])) ** 2
+    assert summary["trotter_error"] == pytest.approx(infidelity)
+    assert infidelity <= 1e-4
+    assert summary["trotter_error_kind"] == "reference"
+
+
+@pytest.mark.parametrize(
+    ("source", "words"), [("h.paulis --time 0.1", "(a bound)"), ("H2", "on the reference")]
+)
+def test_the_summary_says_which_error_it_gives(capsys, source, words):
+    assert main(["evolve", "--strategy", "tree", *source.split()]) == 0
+    assert words in capsys.readouterr().out
+
+
+def test_the_control_is_reported_and_starts_the_reference(capsys):
+    assert evolve("H2 --controlled --order 2") == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["control_qubit"], summary["reference"]) == (0, [0, 1, 0, 1, 0])
+
+
+def test_optimise_reports_its_order_and_rotations(capsys):
+    Path("g.paulis").write_text("XX 0.3\nZI 1.5707963267948966\nYY 0.5\nXZ 0.2\n")
+    assert main(["optimise", "g.paulis", "--reorder", "-o", "c.json", "--json"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    expected = sequence_unitary(as_gadgets("g.paulis")[summary["order"]])
+    assert equal_up_to_phase(cirq.unitary(cirq.read_json("c.json")), expected)
+    assert summary["rotations"] == 3

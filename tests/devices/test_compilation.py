@@ -254,8 +254,8 @@ def test_a_fault_in_the_native_gates_is_caught(monkeypatch):
 
 
 def test_a_gate_off_the_graph_is_caught(monkeypatch):
-    honest = compilation.synthesise
-    monkeypatch.setattr(compilation, "synthesise", lambda t, o: honest(t, replace(o, edges=None)))
+    honest = compilation.build
+    monkeypatch.setattr(compilation, "build", lambda t, o, r: honest(t, replace(o, edges=None), r))
     with pytest.raises(VerificationError, match="does not fit"):
         optimise(random_sequence(np.random.default_rng(0), 4, 12), device=nx.path_graph(4))
 

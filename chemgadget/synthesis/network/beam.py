@@ -17,7 +17,6 @@ from chemgadget.synthesis.network.scoring import score_candidates, set_emphasis
 from chemgadget.synthesis.network.state import (
     CANDIDATES,
     FINGERPRINT,
-    FRAME_SLOT,
     IDLE_MOVES,
     LEVEL,
     MEMBERS,
@@ -26,6 +25,7 @@ from chemgadget.synthesis.network.state import (
     WINNER,
     Pool,
     Workspace,
+    frame_slot,
 )
 from chemgadget.synthesis.network.window import count_pending, refill, resample
 
@@ -40,7 +40,7 @@ def advance(work: Workspace, graph: Graph | None, script: np.ndarray, history: n
     counters, pool = work.counters, work.pool
     if graph is not None and counters[LEVEL] == 0:
         for row in range(2 * work.qubits):
-            measure_span(work.beam, graph, 0, FRAME_SLOT + row)
+            measure_span(work.beam, graph, 0, frame_slot(work.beam, row))
     for level in range(len(history)):
         refill(work, graph)
         if not len(script):
@@ -64,7 +64,7 @@ def _fill_pool(work: Workspace, graph: Graph | None) -> int:
     """Score every state's candidates and return how many. A state with none has finished."""
     counters, size, least_depth = work.counters, 0, 1 << 62
     for member in range(counters[MEMBERS]):
-        state = work.members[member]
+        state = np.int64(work.members[member])
         counters[CANDIDATES] = 0
         counters[STAMP] += 1
         if count_pending(work.beam, state):
@@ -97,15 +97,20 @@ def _rank(pool: Pool, size: int) -> None:
     for bucket in range(len(pool.buckets)):
         pool.buckets[bucket] = 0
     for index in range(size):
-        pool.buckets[
-            1 + ((pool.scores[index] + pool.depth_scores[index] - lowest) * scale >> 32)
-        ] += 1
-    for bucket in range(1, len(pool.buckets)):
-        pool.buckets[bucket] += pool.buckets[bucket - 1]
+        pool.buckets[1 + _bucket(pool, index, lowest, scale)] += 1
+    total = 0
+    for bucket in range(len(pool.buckets)):
+        total += pool.buckets[bucket]
+        pool.buckets[bucket] = total
     for index in range(size):
-        bucket = (pool.scores[index] + pool.depth_scores[index] - lowest) * scale >> 32
+        bucket = _bucket(pool, index, lowest, scale)
         pool.ranking[pool.buckets[bucket]] = index
         pool.buckets[bucket] += 1
+
+
+@step
+def _bucket(pool: Pool, index: int, lowest: int, scale: int) -> int:
+    return (pool.scores[index] + pool.depth_scores[index] - lowest) * scale >> 32 & 0xFFFFFF
 
 
 @step

@@ -4,13 +4,35 @@ Each lightens a lightest gadget that nothing blocks, so the search always makes 
 few moves after a gadget is done, slightly heavier ones may take part too.
 """
 
+from collections.abc import Iterable
+from itertools import product
+
+import numpy as np
+
 from chemgadget.jit import step
 from chemgadget.synthesis.network.frame import letter_at, pack_move
 from chemgadget.synthesis.network.graph import Graph, toggled_span
 from chemgadget.synthesis.network.simd import WORD_BITS, lowest_one
-from chemgadget.synthesis.network.state import CANDIDATES, IDLE_MOVES, NONE, STAMP, Workspace
-from chemgadget.synthesis.network.tuning import PATIENCE, WINDOW_WORDS
+from chemgadget.synthesis.network.state import (
+    CANDIDATES,
+    IDLE_MOVES,
+    NONE,
+    STAMP,
+    Workspace,
+    window_words,
+)
+from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, PATIENCE
 from chemgadget.synthesis.network.window import ready_slots
+
+
+def _digits(letters: Iterable[tuple[int, int]]) -> int:
+    """Moves on one pair of qubits, as a hexadecimal digit 4p + q for each, the first lowest."""
+    return sum((4 * p + q) << 4 * place for place, (p, q) in enumerate(letters))
+
+
+_OTHER_LETTERS = [(), (2, 3), (3, 1), (1, 2)]
+_REMOVALS = np.array([[_digits(product([p], qs)) for qs in _OTHER_LETTERS] for p in range(4)])
+_SPREADS = np.array([_digits((p, q) for q in (1, 2, 3) for p in ps) for ps in _OTHER_LETTERS])
 
 
 @step
@@ -18,9 +40,9 @@ def list_for_gadgets(work: Workspace, graph: Graph | None, state: int) -> None:
     beam = work.beam
     slack = work.tuning.slack if beam.notes[state, IDLE_MOVES] < PATIENCE else 0
     weight, heaviest = 1, NONE
-    while weight != heaviest and weight < 2 * work.qubits:  # No weight or span is larger.
+    while weight != heaviest and weight < 4 * work.qubits:  # No weight or span is larger.
         weight += 1
-        for word in range(WINDOW_WORDS):
+        for word in range(window_words(beam)):
             ready = ready_slots(beam, work.window, state, word, weight)
             if ready and heaviest == NONE:
                 heaviest = weight + slack
@@ -35,35 +57,45 @@ def list_for_gadgets(work: Workspace, graph: Graph | None, state: int) -> None:
 
 @step
 def has_room(work: Workspace) -> bool:
-    return work.counters[CANDIDATES] < len(work.pool.candidates)
+    return work.counters[CANDIDATES] < MAX_CANDIDATES
 
 
 @step
 def add_candidate(work: Workspace, a: int, p: int, b: int, q: int) -> None:
-    """Add a move to the current state's candidates, unless it is there already."""
-    if b < a:
-        a, p, b, q = b, q, a, p
-    counters, listed = work.counters, work.pool.listed
-    # The stamp tells this state's marks from older ones, so that the table is never cleared.
-    marks, mark = max(listed[a, b], counters[STAMP] << 16), 1 << (4 * p + q)
-    if not marks & mark and has_room(work):
-        listed[a, b] = marks | mark
-        work.pool.candidates[counters[CANDIDATES]] = pack_move(a, p, b, q)
-        counters[CANDIDATES] += 1
+    _add_moves(work, a, b, 4 * p + q)
 
 
 @step
 def add_removals(work: Workspace, gone: int, gone_letter: int, kept: int, kept_letter: int) -> None:
     """The two moves that clear a string's letter on `gone`, given its letter on `kept`."""
-    for shift in range(2):
-        add_candidate(work, gone, gone_letter, kept, (kept_letter + shift) % 3 + 1)
+    _add_moves(work, gone, kept, _REMOVALS[gone_letter, kept_letter])
 
 
 @step
 def add_spreads(work: Workspace, source: int, letter: int, idle: int) -> None:
     """The six moves that give a string a letter on `idle`, given its letter on `source`."""
-    for choice in range(6):
-        add_candidate(work, source, (letter + choice % 2) % 3 + 1, idle, choice // 2 + 1)
+    _add_moves(work, source, idle, _SPREADS[letter])
+
+
+@step
+def _add_moves(work: Workspace, a: int, b: int, digits: int) -> None:
+    """Add moves to the current state's candidates, but for those that are there already."""
+    if b < a:
+        a, b, digits = b, a, _from_other_end(digits)
+    counters, pool = work.counters, work.pool
+    # The stamp tells this state's marks from older ones, so that the table is never cleared.
+    marks, count = max(pool.listed[a, b], counters[STAMP] << 16), np.uint32(counters[CANDIDATES])
+    while digits:
+        pool.candidates[count] = pack_move(a, 0, b, 0) | digits & 15
+        count = np.uint32(count + (~marks >> (digits & 15) & 1))
+        marks |= 1 << (digits & 15)
+        digits >>= 4
+    pool.listed[a, b], counters[CANDIDATES] = marks, min(count, MAX_CANDIDATES)
+
+
+@step
+def _from_other_end(digits: int) -> int:
+    return (digits & 0x333333) << 2 | digits >> 2 & 0x333333
 
 
 @step
@@ -76,9 +108,10 @@ def _list_all_pairs(work: Workspace, state: int, slot: int) -> None:
     # Near pairs first, so that every qubit has a chance when there is no room for all pairs.
     for gap in range(1, size):
         for index in range(size - gap):
-            first, second = support[index], support[index + gap]
-            add_removals(work, first >> 2, first & 3, second >> 2, second & 3)
-            add_removals(work, second >> 2, second & 3, first >> 2, first & 3)
+            first, second = np.int64(support[index]), np.int64(support[index + gap])
+            p, q = first & 3, second & 3
+            both_ways = _REMOVALS[p, q] | _from_other_end(_REMOVALS[q, p]) << 8
+            _add_moves(work, first >> 2, second >> 2, both_ways)
         if not has_room(work):
             return
 

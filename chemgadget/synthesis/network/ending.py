@@ -10,7 +10,7 @@ import numpy as np
 from chemgadget.jit import step
 from chemgadget.synthesis.network.candidates import add_candidate, has_room
 from chemgadget.synthesis.network.frame import letter_at
-from chemgadget.synthesis.network.state import FRAME_SLOT, IDLE_MOVES, Beam, Workspace
+from chemgadget.synthesis.network.state import IDLE_MOVES, Beam, Workspace, frame_slot
 
 
 def _anticommute(first: int, second: int) -> bool:
@@ -50,8 +50,8 @@ def _cost(beam: Beam, state: int, index: int, bound: int) -> int:
     """The moves needed to undo an input; a large number if none, or if clearly past `bound`."""
     qubits = beam.depths.shape[1]
     weight = max(
-        beam.weights[state, FRAME_SLOT + index],
-        beam.weights[state, FRAME_SLOT + qubits + index],
+        beam.weights[state, frame_slot(beam, index)],
+        beam.weights[state, frame_slot(beam, qubits + index)],
     )
     if weight == 1 or weight - 1 > bound:
         return 2 * qubits
@@ -64,9 +64,9 @@ def _cost(beam: Beam, state: int, index: int, bound: int) -> int:
 
 @step
 def _block(beam: Beam, state: int, index: int, qubit: int) -> tuple[int, int]:
-    slot = FRAME_SLOT + index
+    slot = frame_slot(beam, index)
     z_image = letter_at(beam, state, slot + beam.depths.shape[1], qubit)
-    is_home = beam.pinned[slot >> 6, qubit] >> (slot & 63) & 1
+    is_home = ~beam.unpinned[qubit, slot >> 6] >> (slot & 63) & 1
     return letter_at(beam, state, slot, qubit) | z_image << 2, is_home
 
 
@@ -79,7 +79,7 @@ def _list_for_input(work: Workspace, state: int, index: int) -> None:
         size += (block | is_home) != 0
     for gap in range(1, size):
         for place in range(size - gap):
-            _list_for_blocks(work, support[place], support[place + gap])
+            _list_for_blocks(work, np.int64(support[place]), np.int64(support[place + gap]))
         if not has_room(work):
             return
 

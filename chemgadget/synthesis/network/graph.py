@@ -5,7 +5,7 @@ plus two for each idle qubit on a spanning tree of its support, which has to be 
 """
 
 import random
-from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,11 @@ from scipy.sparse.csgraph import shortest_path
 
 from chemgadget.gadgets.strings import pack_bits
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import letter_at, parts_of, support_changes
+from chemgadget.synthesis.network.frame import letter_at, parts_of, support_changes, words_in_use
 from chemgadget.synthesis.network.simd import WORD_BITS, copy_row, lowest_one
 from chemgadget.synthesis.network.state import NONE, Beam
+
+_HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
 class Graph(NamedTuple):
@@ -30,8 +32,22 @@ class Graph(NamedTuple):
     scratch: np.ndarray
 
 
-def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
+def new_graph(edges: tuple[tuple[int, int], ...], beam: Beam) -> Graph:
     qubits = beam.depths.shape[1]
+    return Graph(
+        *_geometry(edges, qubits),
+        supports=np.zeros(beam.weights.shape, np.int64),
+        memory=np.zeros(1 << 16, np.int64),
+        priced=np.zeros((qubits, beam.bits.shape[2]), np.int64),
+        scratch=np.zeros((3, qubits), np.int64),
+    )
+
+
+@lru_cache(maxsize=4)
+def _geometry(
+    edges: tuple[tuple[int, int], ...], qubits: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The first fields of a Graph, which no search changes."""
     adjacent = np.zeros((qubits, qubits), bool)
     for a, b in edges:
         adjacent[a, b] = adjacent[b, a] = True
@@ -39,21 +55,12 @@ def new_graph(edges: Sequence[tuple[int, int]], beam: Beam) -> Graph:
     for qubit, row in enumerate(adjacent):
         neighbours[qubit, : row.sum()] = np.flatnonzero(row)
     distances = shortest_path(adjacent, unweighted=True).astype(np.int64, order="C")
+    nearby = np.hstack([pack_bits(distances[:, :WORD_BITS] <= d) for d in range(1, 5)])
     centre = distances.sum(axis=1).argmin()
+    retirement = np.argsort(-distances[centre], kind="stable")
     random_salts = np.frombuffer(random.Random(0).randbytes(8 * qubits), "<i8")
-    return Graph(
-        distances,
-        neighbours,
-        nearby=np.hstack([pack_bits(distances[:, :WORD_BITS] <= d) for d in range(1, 5)]).view(
-            np.int64
-        ),
-        retirement=np.argsort(-distances[centre], kind="stable"),
-        salts=np.append(1 << np.arange(WORD_BITS), random_salts)[:qubits],
-        supports=np.zeros(beam.weights.shape, np.int64),
-        memory=np.zeros(1 << 16, np.int64),
-        priced=np.zeros((qubits, beam.bits.shape[1]), np.int64),
-        scratch=np.zeros((3, qubits), np.int64),
-    )
+    salts = np.append(1 << np.arange(WORD_BITS), random_salts)[:qubits]
+    return distances, neighbours, nearby.view(np.int64), retirement, salts
 
 
 @step
@@ -77,7 +84,7 @@ def inherit_spans(beam: Beam, graph: Graph, parent: int, child: int, move: int) 
     """Correct the weights that `apply_move` gave a child, to spans."""
     a, _, b, _ = parts_of(move)
     copy_row(graph.supports, parent, child)
-    for word in range(beam.bits.shape[1]):
+    for word in range(words_in_use(beam)):
         on_a, on_b, _ = support_changes(beam, parent, word, move)
         changed = on_a | on_b
         while changed:
@@ -89,15 +96,24 @@ def inherit_spans(beam: Beam, graph: Graph, parent: int, child: int, move: int) 
 
 
 @step
+def remembered_span(graph: Graph, support: int) -> int:
+    """The span of a support if it is in the memory, and else 0."""
+    key = support * _HASH_FACTOR
+    entry = graph.memory[key >> 48 & 0xFFFF]
+    return (entry >> 48 & 0xFFFF) * ((entry ^ key) << 16 == 0)
+
+
+@step
 def _span(beam: Beam, graph: Graph, state: int, slot: int, support: int, toggled: int) -> int:
-    key = support * 0x2545F4914F6CDD1D
-    place = key >> 48 & 0xFFFF
-    if not graph.memory[place] or (graph.memory[place] ^ key) << 16:
+    span = remembered_span(graph, support)
+    if not span:
         span = _span_of_mask(graph, support) if len(graph.salts) <= WORD_BITS else NONE
         if span == NONE:
             span = _spanning_tree_span(beam, graph, state, slot, toggled)
-        graph.memory[place] = span << 48 | key & ((1 << 48) - 1)
-    return graph.memory[place] >> 48
+        # The key's top 16 bits choose the entry, which has the span in their place.
+        key = support * _HASH_FACTOR
+        graph.memory[key >> 48 & 0xFFFF] = span << 48 | key & ((1 << 48) - 1)
+    return span
 
 
 @step

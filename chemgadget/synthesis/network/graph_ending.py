@@ -8,7 +8,7 @@ from chemgadget.jit import step
 from chemgadget.synthesis.network.candidates import add_candidate, add_removals, add_spreads
 from chemgadget.synthesis.network.frame import drop_qubit, letter_at
 from chemgadget.synthesis.network.graph import Graph, measure_span
-from chemgadget.synthesis.network.state import FOCUS, FRAME_SLOT, NONE, STAGE, Workspace
+from chemgadget.synthesis.network.state import FOCUS, NONE, STAGE, Workspace, frame_slot
 
 _UNREACHED, _RETIRED = -2, -3
 
@@ -21,13 +21,13 @@ def list_for_frame_on_graph(work: Workspace, graph: Graph, state: int) -> None:
         root = graph.retirement[notes[state, STAGE]]
         if notes[state, FOCUS] == NONE:
             notes[state, FOCUS] = _lightest_input(work, state, root)
-        slot = FRAME_SLOT + work.qubits + notes[state, FOCUS]
+        slot = frame_slot(beam, work.qubits + notes[state, FOCUS])
         if work.prepares_state:
             if _is_entangled(work, state, root):
                 return _list_gathering(work, graph, state, slot, root, 0)
             drop_qubit(beam, state, root)
             for row in range(2 * work.qubits):
-                measure_span(beam, graph, state, FRAME_SLOT + row)
+                measure_span(beam, graph, state, frame_slot(beam, row))
         else:
             partner = slot - work.qubits
             settled = _sole_letter(work, state, partner, root)
@@ -51,7 +51,7 @@ def _lightest_input(work: Workspace, state: int, root: int) -> int:
     """Among the inputs that could end on `root`, the one with the least span."""
     beam, lightest, least = work.beam, 0, 1 << 30
     for index in range(work.qubits):
-        x_slot, z_slot = FRAME_SLOT + index, FRAME_SLOT + work.qubits + index
+        x_slot, z_slot = frame_slot(beam, index), frame_slot(beam, work.qubits + index)
         x_letter, z_letter = (
             letter_at(beam, state, x_slot, root),
             letter_at(beam, state, z_slot, root),
@@ -70,7 +70,7 @@ def _is_entangled(work: Workspace, state: int, qubit: int) -> bool:
     """Whether the stabilisers show two different letters on the qubit."""
     letters = 0
     for index in range(work.qubits):
-        slot = FRAME_SLOT + work.qubits + index
+        slot = frame_slot(work.beam, work.qubits + index)
         letters |= 1 << letter_at(work.beam, state, slot, qubit)
     letters >>= 1
     return letters & (letters - 1) != 0

@@ -7,19 +7,34 @@ Scores are integers, so that sums do not depend on the order in which a processo
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import parts_of, support_changes
-from chemgadget.synthesis.network.graph import Graph, toggled_span
+from chemgadget.synthesis.network.frame import parts_of, quad_changes
+from chemgadget.synthesis.network.graph import Graph, remembered_span, toggled_span
 from chemgadget.synthesis.network.layers import earliest_layer
-from chemgadget.synthesis.network.simd import WORD_BITS, count_ones, lowest_one, sum_slots
-from chemgadget.synthesis.network.state import ADMITTED, CANDIDATES, FRAME_SLOT, OCCUPIED, Workspace
+from chemgadget.synthesis.network.simd import (
+    QUAD_WORDS,
+    WORD_BITS,
+    count_ones,
+    lowest_one,
+    sum_slots,
+    word_of,
+)
+from chemgadget.synthesis.network.state import (
+    ADMITTED,
+    CANDIDATES,
+    OCCUPIED,
+    Workspace,
+    frame_slot,
+    window_words,
+)
 from chemgadget.synthesis.network.tuning import HOMING_RANGE, WINDOW_WORDS, Tuning
 from chemgadget.synthesis.network.window import count_pending, ready_slots
 
-# The integer that stands for a score of one. A price, reward included, has to fit 16 bits.
+# The integer that stands for a score of one. Four prices, rewards included, should fit 16 bits.
 UNIT = 2048
 
 # Rows of Pool.prices without a graph. With one, row k is for qubit k joining or leaving.
@@ -29,12 +44,12 @@ _HEAVIER, _LIGHTER = 0, 1
 @step
 def set_emphasis(work: Workspace) -> None:
     """Say how much each slot counts: the sooner the leading state needs it, the more."""
-    beam, window, tuning, leader = work.beam, work.window, work.tuning, work.members[0]
+    beam, window, tuning, leader = work.beam, work.window, work.tuning, np.int64(work.members[0])
     emphasis = 1.0
     for age in range(work.counters[OCCUPIED]):
-        slot, blockers = window.by_age[age], 0
-        for word in range(WINDOW_WORDS):
-            blockers += count_ones(window.blockers[slot, word] & beam.pending[leader, word])
+        slot, blockers = np.int64(window.by_age[age]), 0
+        for word in range(WINDOW_WORDS if window.keeps_order else 0):
+            blockers += count_ones(window.blockers[word, slot] & beam.pending[leader, word])
         window.emphasis[slot] = emphasis / (1 + tuning.blocker_discount * blockers)
         if beam.pending[leader, slot >> 6] >> (slot & 63) & 1:
             emphasis *= tuning.decay
@@ -42,66 +57,74 @@ def set_emphasis(work: Workspace) -> None:
     # The sample fades with the last gadgets, of which it would hold many copies.
     unseen = len(window.strings) - work.counters[ADMITTED]
     for bit in range(WORD_BITS):
-        window.emphasis[WORD_BITS * WINDOW_WORDS + bit] = (
-            tuning.far * unseen / (unseen + 2 * WORD_BITS)
-        )
+        window.emphasis[len(window.gadgets) + bit] = tuning.far * unseen / (unseen + 2 * WORD_BITS)
 
     # A state needs no image of X undone, but scoring those too keeps the frame from drifting.
     distance_to_end = (unseen + count_pending(beam, leader)) / (HOMING_RANGE * work.qubits)
     emphasis = tuning.anchor + tuning.homing / (1 + distance_to_end**2)
     for row in range(2 * work.qubits):
-        window.emphasis[FRAME_SLOT + row] = emphasis
+        window.emphasis[frame_slot(beam, row)] = emphasis
 
 
 @step
 def score_candidates(work: Workspace, graph: Graph | None, state: int, start: int) -> None:
     """Put the state's candidates in the pool from `start` on, each with the score it leads to."""
     beam, pool = work.beam, work.pool
-    score = _price_slots(work, state)
-    if graph is not None:
-        graph.priced[:] = 0
+    score = _price_slots(work, graph, state)
     for index in range(work.counters[CANDIDATES]):
         move, change = pool.candidates[index], 0
-        for word in range(beam.bits.shape[1]):
-            on_a, on_b, lighter = support_changes(beam, state, word, move)
+        for quad in range(beam.bits.shape[2] // QUAD_WORDS):
+            word = QUAD_WORDS * quad
+            on_a, on_b, lighter = quad_changes(beam, state, word, move)
             if graph is None:
                 heavier = (on_a | on_b) ^ lighter
                 change += sum_slots(pool.prices, word, _HEAVIER, heavier, _LIGHTER, lighter)
             else:
                 a, _, b, _ = parts_of(move)
-                _price_toggles(work, graph, state, word, a, on_a)
-                _price_toggles(work, graph, state, word, b, on_b)
+                for place in range(QUAD_WORDS):
+                    _price_toggles(work, graph, state, word + place, a, word_of(on_a, place))
+                    _price_toggles(work, graph, state, word + place, b, word_of(on_b, place))
                 change += sum_slots(pool.prices, word, a, on_a, b, on_b)
-        pool.moves[start + index], pool.parents[start + index] = move, state
-        pool.scores[start + index] = score + change
+        entry = np.uint32(start + index)
+        pool.moves[entry], pool.parents[entry], pool.scores[entry] = move, state, score + change
     _score_depths(work, state, start)
 
 
+def curve_at(tuning: Tuning, weight: Any) -> Any:
+    """What bends the burden, for a weight or an array of them. Compiled code calls `_curve`."""
+    return np.float32(UNIT * (2 + tuning.bend)) / (weight + np.float32(tuning.bend))
+
+
+_curve = step(curve_at)
+
+
 @step
-def _burden(tuning: Tuning, emphasis: float, weight: np.float32) -> np.int32:
+def _burden(emphasis: float, weight: np.float32, curve: np.float32) -> np.int32:
     """Zero at weight one and concave, like a logarithm, but cheap to vectorise."""
-    curve = np.float32(UNIT * (2 + tuning.bend)) / (weight + np.float32(tuning.bend))
     return np.int32(emphasis * (weight - np.float32(1)) * curve)
 
 
 @step
-def _price_slots(work: Workspace, state: int) -> int:
+def _price_slots(work: Workspace, graph: Graph | None, state: int) -> int:
     """Return the state's score without depth, and note what each slot's next step would add."""
     beam, tuning, prices, one = work.beam, work.tuning, work.pool.prices, np.float32(1)
-    total = np.int64(0)
-    for slot in range(beam.weights.shape[1]):
+    total, reward = np.int32(0), int(UNIT * tuning.reward)
+    for slot in range(frame_slot(beam, 2 * work.qubits + 31) & ~31):  # Whole vectors are quicker.
         emphasis, weight = work.window.emphasis[slot], np.float32(beam.weights[state, slot])
-        burden = _burden(tuning, emphasis, weight)
-        prices[_HEAVIER, slot] = _burden(tuning, emphasis, weight + one) - burden
-        prices[_LIGHTER, slot] = _burden(tuning, emphasis, weight - one) - burden
-        total += burden
-    reward = int(UNIT * tuning.reward)
-    for word in range(WINDOW_WORDS):
-        nearly_done = ready_slots(beam, work.window, state, word, 2)
-        while nearly_done:
-            prices[_LIGHTER, WORD_BITS * word + lowest_one(nearly_done)] -= reward
-            nearly_done &= nearly_done - 1
-    return int(total) + reward * count_pending(beam, state)
+        burden = _burden(emphasis, weight, _curve(tuning, weight))
+        total = np.int32(total + burden)
+        if graph is None:
+            heavier, lighter = weight + one, weight - one
+            prices[_HEAVIER, slot] = _burden(emphasis, heavier, _curve(tuning, heavier)) - burden
+            prices[_LIGHTER, slot] = _burden(emphasis, lighter, _curve(tuning, lighter)) - burden
+        else:
+            work.pool.burdens[slot] = burden
+    if graph is None:
+        for word in range(window_words(beam)):
+            _reward(work, _LIGHTER, word, ready_slots(beam, work.window, state, word, 2))
+    else:
+        graph.priced[:] = 0  # On a graph, prices are worked out as candidates need them.
+    return np.int64(total) + reward * count_pending(beam, state)
 
 
 @step
@@ -109,20 +132,42 @@ def _price_toggles(
     work: Workspace, graph: Graph, state: int, word: int, qubit: int, slots: int
 ) -> None:
     """Note what it would add to the score if `qubit` joined or left each of these slots."""
-    beam, window, tuning = work.beam, work.window, work.tuning
-    unpriced = slots & ~graph.priced[qubit, word]
+    unpriced, unknown, finished = slots & ~graph.priced[qubit, word], 0, 0
+    if not unpriced:
+        return
     graph.priced[qubit, word] |= slots
-    while unpriced:
+    salt, first = graph.salts[qubit], WORD_BITS * word & 0xFFFF  # The mask shows its sign.
+    while unpriced:  # Most of the time on a graph goes here, so this loop has no branch.
         bit = lowest_one(unpriced)
-        slot = WORD_BITS * word + bit
-        span = toggled_span(beam, graph, state, slot, qubit)
-        price = _burden(tuning, window.emphasis[slot], np.float32(span))
-        price -= _burden(tuning, window.emphasis[slot], np.float32(beam.weights[state, slot]))
-        if span == 1 and word < WINDOW_WORDS:
-            is_ready = ready_slots(beam, window, state, word, 2) >> bit & 1
-            price -= int(UNIT * tuning.reward) * is_ready
-        work.pool.prices[qubit, slot] = price
+        span = remembered_span(graph, graph.supports[state, first + bit] ^ salt)
+        _price_span(work, qubit, first + bit, span)
+        unknown |= (span == 0) << bit
+        finished |= (span == 1) << bit
         unpriced &= unpriced - 1
+    while unknown:
+        bit = lowest_one(unknown)
+        span = toggled_span(work.beam, graph, state, first + bit, qubit)
+        _price_span(work, qubit, first + bit, span)
+        finished |= (span == 1) << bit
+        unknown &= unknown - 1
+    if finished and word < window_words(work.beam):
+        _reward(work, qubit, word, finished & ready_slots(work.beam, work.window, state, word, 2))
+
+
+@step
+def _price_span(work: Workspace, qubit: int, slot: int, span: int) -> None:
+    burden = _burden(work.window.emphasis[slot], np.float32(span), work.pool.curve[span])
+    work.pool.prices[qubit, slot] = burden - work.pool.burdens[slot]
+
+
+@step
+def _reward(work: Workspace, row: int, word: int, slots: int) -> None:
+    """Lower the prices of the steps that would finish these slots' gadgets."""
+    while slots:
+        work.pool.prices[row, WORD_BITS * word + lowest_one(slots)] -= int(
+            UNIT * work.tuning.reward
+        )
+        slots &= slots - 1
 
 
 @step
@@ -145,10 +190,9 @@ def _score_depths(work: Workspace, state: int, start: int) -> None:
                 after += _heat(pool.heat, min(old_lag, lag)) - _heat(pool.heat, old_lag)
             soft_depth = deepest + math.log(after) / tuning.depth_sharpness
             score = int(UNIT * tuning.depth_price * soft_depth)
-        pool.depth_scores[start + index] = score
+        pool.depth_scores[np.uint32(start + index)] = score
 
 
 @step
 def _heat(table: np.ndarray, lag: int) -> float:
-    """exp(-sharpness * lag), from a table that starts at a lag of -1."""
-    return table[min(lag + 1, len(table) - 1)]
+    return table[np.uint32(min(lag + 1, len(table) - 1))]

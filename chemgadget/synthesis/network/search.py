@@ -1,7 +1,9 @@
 """Running searches, in short stretches so that they can be watched and stopped."""
 
+import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import chain
 from threading import Event
 
 import numpy as np
@@ -10,6 +12,7 @@ from chemgadget.errors import VerificationError
 from chemgadget.progress import report
 from chemgadget.synthesis.network.beam import advance
 from chemgadget.synthesis.network.graph import new_graph
+from chemgadget.synthesis.network.simd import WORD_BITS
 from chemgadget.synthesis.network.state import (
     ADMITTED,
     IDLE_MOVES,
@@ -17,10 +20,10 @@ from chemgadget.synthesis.network.state import (
     NONE,
     ORIGIN,
     WINNER,
-    new_workspace,
 )
 from chemgadget.synthesis.network.task import Task
 from chemgadget.synthesis.network.tuning import SearchSettings
+from chemgadget.synthesis.network.workspace import new_workspace, words_of_window
 
 # A move is final after one to two stretches of this many levels, so memory for the history does
 # not grow with the input.
@@ -29,11 +32,43 @@ STRETCH = 128
 STATES_PER_CALL = 8192
 
 # The searches are fixed in advance, so the number of threads never changes the result.
-THREADS = 2
+THREADS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+# Below this many strings times states, in all, threads would cost more than they save.
+WORTH_THREADS = 1000
+
+_loaded: set[bool] = set()  # The kernels that are ready, by whether they take a graph.
 
 
-def finish_all(searches: Sequence["BeamSearch"], stage: str) -> None:
-    """Run searches side by side. The calling thread reports progress and takes any Ctrl-C."""
+def search_all(jobs: Sequence[tuple[Task, SearchSettings]], stage: str) -> list["BeamSearch"]:
+    """A finished search for each job. Jobs that could only repeat each other share one."""
+    keys = [(task, _without_idle_seed(task, settings)) for task, settings in jobs]
+    searches = {key: BeamSearch(*key) for key in keys}
+    _load_kernel(*keys[0])
+    if sum(len(task.strings) * settings.width for task, settings in searches) < WORTH_THREADS:
+        for fraction in chain.from_iterable(each.stretches() for each in searches.values()):
+            report(stage, fraction)
+    else:
+        _finish_on_threads(list(searches.values()), stage)
+    return [searches[key] for key in keys]
+
+
+def _without_idle_seed(task: Task, settings: SearchSettings) -> SearchSettings:
+    """The seed draws the far sample, and there is none if the window holds every string."""
+    all_fit = len(task.strings) <= WORD_BITS * words_of_window(task, settings.tuning)
+    return settings._replace(seed=0) if all_fit else settings
+
+
+def _load_kernel(task: Task, settings: SearchSettings) -> None:
+    """Have Numba compile or load it now, in the calling thread."""
+    if (on_graph := task.edges is not None) not in _loaded:
+        report("Loading the search (the first run compiles it)")
+        engine = _Engine(task, settings._replace(width=1))
+        engine.advance(engine.new_history(0))
+        _loaded.add(on_graph)
+
+
+def _finish_on_threads(searches: Sequence["BeamSearch"], stage: str) -> None:
+    """The calling thread reports progress and takes any Ctrl-C."""
     fractions = [0.0] * len(searches)
     abandoned = Event()
 
@@ -43,8 +78,6 @@ def finish_all(searches: Sequence["BeamSearch"], stage: str) -> None:
             if abandoned.is_set():
                 return
 
-    report("Loading the search (the first run compiles it)")
-    searches[0].compile()
     with ThreadPoolExecutor(THREADS) as executor:
         try:
             futures = [executor.submit(finish, index) for index in range(len(searches))]
@@ -63,11 +96,7 @@ class BeamSearch:
         self.task, self.settings = task, settings
         self.moves: list[int] = []
         self.depth = 0
-
-    def compile(self) -> None:
-        """Have Numba compile or load the kernel now, in the calling thread."""
-        engine = _Engine(self.task, self.settings._replace(width=1))
-        engine.advance(engine.new_history(0))
+        self._landings: np.ndarray | None = None
 
     def stretches(self) -> Iterator[float]:
         """Do the work, and keep yielding the fraction that is done."""
@@ -92,10 +121,14 @@ class BeamSearch:
                 raise VerificationError("the search has stalled: please report this input as a bug")
         self.moves += _trace(previous, counters[WINNER])
         self.depth = int(work.beam.depths[counters[WINNER]].max())
+        if self.settings.width == 1:
+            self._landings = work.window.landings
 
     def landings(self) -> np.ndarray:
         """For each string, after how many moves it has weight one, on which qubit and letter."""
-        # The beam's own record mixes all its states, so the winning moves are played again.
+        if self._landings is not None:
+            return self._landings
+        # A wider beam's record mixes all its states, so the winning moves are played again.
         replay = _Engine(self.task, self.settings._replace(width=1), self.moves)
         while replay.work.counters[WINNER] == NONE:
             replay.advance(replay.new_history(STATES_PER_CALL))

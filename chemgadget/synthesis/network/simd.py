@@ -1,9 +1,11 @@
 """Single instructions that Numba does not offer, as portable LLVM.
 
-A word's 64 bits stand for 64 slots, and a row of an int16 table has one entry for each slot.
-LLVM turns these vector operations into whatever the processor has.
+A word's 64 bits stand for 64 slots, and a row of an int16 table has one entry for each slot. A
+*quad* is four words side by side, which take &, | and ^ together. LLVM turns these vector
+operations into whatever the processor has.
 """
 
+import operator
 from collections.abc import Callable
 from inspect import signature
 from typing import Any
@@ -11,21 +13,33 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, overload, register_model
 
 WORD_BITS = 64
+QUAD_WORDS = 4
 
 _MASK = ir.VectorType(ir.IntType(1), WORD_BITS)
 _SHORTS = ir.VectorType(ir.IntType(16), WORD_BITS)
 _INTEGERS = ir.VectorType(ir.IntType(32), WORD_BITS)
 _WORD = ir.IntType(64)
+_QUAD = ir.VectorType(_WORD, QUAD_WORDS)
 
 
-def _instruction(emit: Callable[..., Any]) -> Callable[..., Any]:
-    """Make `emit(builder, *operands)` callable from Numba, on arrays and int64, giving int64."""
+class Quad(types.Type):
+    """Numba's type for a quad."""
+
+
+@register_model(Quad)
+class _QuadModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Quad) -> None:
+        super().__init__(manager, kind, _QUAD)
+
+
+def _instruction(emit: Callable[..., Any], result: Any = types.int64) -> Callable[..., Any]:
+    """Make `emit(builder, *operands)` callable from Numba, on arrays, quads and int64."""
 
     def typer(_: Any, *kinds: Any) -> Any:
-        kinds = tuple(kind if isinstance(kind, types.Array) else types.int64 for kind in kinds)
+        kinds = tuple(k if isinstance(k, types.Array | Quad) else types.int64 for k in kinds)
 
         def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
             operands = [
@@ -36,11 +50,46 @@ def _instruction(emit: Callable[..., Any]) -> Callable[..., Any]:
             ]
             return emit(builder, *operands) or _WORD(0)
 
-        return types.int64(*kinds), lower
+        return result(*kinds), lower
 
     typer.__signature__ = signature(emit)  # type: ignore[attr-defined]
     typer.__name__ = emit.__name__
     return intrinsic(typer)
+
+
+def _quad_instruction(emit: Callable[..., Any]) -> Callable[..., Any]:
+    return _instruction(emit, Quad("Quad"))
+
+
+def _define_operator(symbol: Any, name: str) -> None:
+    """A quad on the left combines with another, or with one word in all four places."""
+
+    @_quad_instruction
+    def combine(builder: Any, quad: Any, other: Any) -> Any:
+        spread = other if other.type == _QUAD else _repeated(builder, other, QUAD_WORDS)
+        return getattr(builder, name)(quad, spread)
+
+    @overload(symbol, jit_options={"forceinline": True})
+    def _(quad, other):  # type: ignore[no-untyped-def]
+        return (lambda quad, other: combine(quad, other)) if isinstance(quad, Quad) else None
+
+
+_define_operator(operator.and_, "and_")
+_define_operator(operator.or_, "or_")
+_define_operator(operator.xor, "xor")
+
+
+@_quad_instruction
+def load_quad(builder: Any, array: Any, row: Any, word: Any) -> Any:
+    """Four words from `word` on. Rows are counted through all axes but the last."""
+    length = builder.extract_value(array.shape, array.shape.type.count - 1)
+    start = builder.gep(array.data, [builder.add(builder.mul(row, length), word)])
+    return builder.load(builder.bitcast(start, _QUAD.as_pointer()), align=8)
+
+
+@_instruction
+def word_of(builder: Any, quad: Any, place: Any) -> Any:
+    return builder.extract_element(quad, place)
 
 
 @_instruction
@@ -63,8 +112,7 @@ def highest_one(builder: Any, word: Any) -> Any:
 @_instruction
 def slots_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> Any:
     """The mask of the slots that hold `value`."""
-    single = builder.insert_element(_SHORTS(None), builder.trunc(value, _SHORTS.element), _WORD(0))
-    everywhere = builder.shuffle_vector(single, single, _INTEGERS(None))
+    everywhere = _repeated(builder, builder.trunc(value, _SHORTS.element), WORD_BITS)
     matches = builder.icmp_signed("==", _load(builder, table, row, word), everywhere)
     return builder.bitcast(matches, _WORD)
 
@@ -73,14 +121,21 @@ def slots_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> An
 def sum_slots(
     builder: Any, table: Any, word: Any, row: Any, mask: Any, other_row: Any, other_mask: Any
 ) -> Any:
-    """Add up one row's slots under `mask` and another's under `other_mask`. No slot is in both."""
-    chosen = _SHORTS(None)
-    for source, slots in ((row, mask), (other_row, other_mask)):
-        values = _load(builder, table, source, word)
-        chosen = builder.select(builder.bitcast(slots, _MASK), values, chosen)
+    """Add up one row's slots under the quad `mask`, and another's under `other_mask`.
+
+    No slot is in both. The four words are added in 16 bits, before the slots of a word are.
+    """
+    total = _SHORTS(None)
+    for place in map(_WORD, range(QUAD_WORDS)):
+        chosen = _SHORTS(None)
+        for source, quad in ((row, mask), (other_row, other_mask)):
+            slots = builder.bitcast(builder.extract_element(quad, place), _MASK)
+            values = _load(builder, table, source, builder.add(word, place))
+            chosen = builder.select(slots, values, chosen)
+        total = builder.add(total, chosen)
     kind = ir.FunctionType(_INTEGERS.element, [_INTEGERS])
     add_up = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.add.v64i32")
-    return builder.sext(builder.call(add_up, [builder.sext(chosen, _INTEGERS)]), _WORD)
+    return builder.sext(builder.call(add_up, [builder.sext(total, _INTEGERS)]), _WORD)
 
 
 @_instruction
@@ -97,6 +152,11 @@ def copy_row(builder: Any, array: Any, source: Any, target: Any) -> None:
     size = builder.extract_value(array.strides, 0)
     origin = _row_start(builder, array, source)
     cgutils.raw_memcpy(builder, _row_start(builder, array, target), origin, size, 1)
+
+
+def _repeated(builder: Any, value: Any, times: int) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, times)(None), value, _WORD(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), times)(None))
 
 
 def _row_start(builder: Any, array: Any, row: Any) -> Any:

@@ -1,18 +1,19 @@
 """A target, restated as the one problem that the search solves."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import stim
 
 from chemgadget.gadgets.angles import Angles
-from chemgadget.gadgets.strings import PauliStrings
+from chemgadget.gadgets.strings import PauliStrings, X, Z, pack_bits
 from chemgadget.synthesis.cliffords import conjugated
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.stabilisers import fresh_stabilisers
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     """Bring each string to weight one in turn, and then undo the frame.
 
@@ -32,18 +33,37 @@ class Task:
     reference: tuple[int, ...] | None
     keeps_wires: bool
     edges: tuple[tuple[int, int], ...] | None
+    keeps_order: bool = True  # If not, even gadgets that anticommute may change places.
 
     @property
     def qubits(self) -> int:
         return self.strings.qubits
 
+    @cached_property
+    def factors(self) -> np.ndarray:
+        """[string, word]: the rows of the tableau whose product it is."""
+        letters = self.strings.letters()
+        return pack_bits(np.hstack([letters & X, letters & Z])).view(np.int64)
 
-def make_task(target: Target, options: Options, backwards: bool) -> Task:
-    """Restate a target, in the given direction where there is a choice."""
-    sequence, is_state = target.sequence, target.reference is not None
+    @cached_property
+    def frame_letters(self) -> np.ndarray:
+        """[qubit, row]: the letters of the images of each X, and then of each Z."""
+        x_to_x, x_to_z, z_to_x, z_to_z, *_ = self.frame.to_numpy()
+        return (X * np.vstack([x_to_x, z_to_x]) + Z * np.vstack([x_to_z, z_to_z])).T
+
+
+def both_ways(target: Target, options: Options) -> tuple[Task, Task]:
+    """The task forwards and backwards, or twice the one direction that is possible."""
     # Backwards, a state's leftover Clifford lands on the reference, where it is cheap. A unitary's
     # permutation lands on the input, and relabelling it away would leave the graph's edges.
-    backwards = is_state or (backwards and options.edges is None)
+    if target.reference is not None or options.edges is not None:
+        task = make_task(target, options, backwards=target.reference is not None)
+        return task, task
+    return make_task(target, options, backwards=False), make_task(target, options, backwards=True)
+
+
+def make_task(target: Target, options: Options, backwards: bool) -> Task:
+    sequence, is_state = target.sequence, target.reference is not None
     frame = target.clifford or stim.Tableau(sequence.qubits)
     if backwards:
         sequence = sequence.inverse()
@@ -69,5 +89,5 @@ def make_task(target: Target, options: Options, backwards: bool) -> Task:
         backwards,
         target.reference,
         keeps_wires,
-        options.edges,
+        None if options.edges is None else tuple((a, b) for a, b in options.edges),
     )

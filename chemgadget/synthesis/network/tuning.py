@@ -5,7 +5,7 @@ The values are fitted to whole families of inputs, and none is sharp: see script
 
 from typing import NamedTuple
 
-# The window holds 64 gadgets a word. A third word gained nothing.
+# The window holds 64 gadgets a word. With the order kept, a third word gained nothing.
 WINDOW_WORDS = 2
 # The far sample is drawn from this many gadgets past the window, one every so many moves. Quicker
 # redrawing makes the score drift, and the beam then favours luck.
@@ -32,6 +32,7 @@ class Tuning(NamedTuple):
     depth_price: float  # For each layer.
     depth_sharpness: float  # How far the deepest qubit alone decides the depth.
     slack: int = 0  # How much heavier than the lightest a gadget may be, and have candidates.
+    free_words: int = WINDOW_WORDS  # The size of the window when the order is free.
 
 
 # No one tuning suits every input, so narrow pilot searches try several.
@@ -107,6 +108,64 @@ TUNINGS = {
     ("count", True): (ROUTED, TETHERED, ROAMING._replace(slack=2)),
     ("depth", False): (SHALLOW, ANCHORED._replace(slack=1), ROAMING._replace(depth_price=1.0)),
     ("depth", True): (SHALLOW._replace(slack=3), ROUTED._replace(depth_price=1.2), ROUTED),
+}
+
+# With the order free. Nothing is blocked, and a gadget's weight counts far more than its place.
+# Dense strings, as in chemistry: the more of them in view, the more often one is nearly done.
+GATHERING = Tuning(
+    decay=0.9968,
+    blocker_discount=0.0,
+    bend=0.32,
+    reward=1.3,
+    far=0.09,
+    anchor=0.32,
+    homing=0.014,
+    depth_price=0.98,
+    depth_sharpness=2.1,
+    free_words=14,
+)
+# Local strings, as on a lattice or a graph: finish one neighbourhood before the next.
+SWEEPING = GATHERING._replace(
+    decay=0.9985,
+    reward=1.6,
+    far=0.04,
+    anchor=0.28,
+    homing=0.041,
+    depth_price=0.58,
+    depth_sharpness=3.2,
+    free_words=2,
+)
+# Few strings, where undoing the frame is much of the cost.
+HOMING = SWEEPING._replace(decay=0.99, bend=1.5, reward=2.0, homing=0.15, depth_price=0.3)
+# Depth before all else.
+PACKING = GATHERING._replace(
+    decay=0.996,
+    bend=0.53,
+    reward=2.8,
+    far=0.035,
+    anchor=0.11,
+    homing=0.47,
+    depth_price=28.0,
+    depth_sharpness=10.0,
+    free_words=6,
+)
+# On a graph.
+ROUTED_FREELY = GATHERING._replace(
+    decay=0.999,
+    bend=1.5,
+    reward=0.41,
+    anchor=0.16,
+    homing=0.033,
+    depth_price=0.3,
+    depth_sharpness=1.0,
+    free_words=2,
+)
+
+FREE_TUNINGS = {
+    ("count", False): (GATHERING, SWEEPING, HOMING, ROAMING._replace(decay=0.99)),
+    ("count", True): (ROUTED_FREELY, SWEEPING, ROUTED._replace(slack=1)),
+    ("depth", False): (PACKING, GATHERING._replace(depth_price=3.0, free_words=6), SWEEPING),
+    ("depth", True): (ROUTED_FREELY._replace(depth_price=2.0), ROUTED_FREELY),
 }
 
 

@@ -78,7 +78,8 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
     assert results[0] == results[1] == results[2]
 
 
-def test_an_interrupt_stops_every_search(monkeypatch):
+@pytest.mark.parametrize("worth_threads", [0, 10**9])
+def test_an_interrupt_stops_every_search(monkeypatch, worth_threads):
     """The searches here never end of their own accord."""
 
     def endless(_):
@@ -90,6 +91,7 @@ def test_an_interrupt_stops_every_search(monkeypatch):
             raise KeyboardInterrupt
 
     monkeypatch.setattr(search.BeamSearch, "stretches", endless)
+    monkeypatch.setattr(search, "WORTH_THREADS", worth_threads)
     before = threading.active_count()
     with listening(interrupt), pytest.raises(KeyboardInterrupt):
         optimise(heisenberg_chain(3))
@@ -103,3 +105,10 @@ def test_a_line_of_seventy_qubits(is_state):
     gates = synthesise(target, Options(effort="fast", edges=tuple((k, k + 1) for k in range(69))))
     assert implements(gates, target)
     assert set(np.abs(np.diff(gates.pairs)).ravel()) == {1}
+
+
+def test_a_span_may_be_more_than_twice_the_qubits():
+    """The tips of three long legs are far apart, and the way between any two is counted anew."""
+    edges = tuple((max(qubit - 3, 0), qubit) for qubit in range(1, 13))
+    target = Target(GadgetSequence.from_terms([("I" * 10 + "XYZ", 0.3)]))
+    assert implements(synthesise(target, Options(effort="fast", edges=edges)), target)

@@ -7,34 +7,39 @@ from chemgadget.synthesis.network import simd
 
 
 @numba.njit
-def run_all(table, up, down):
+def run_all(table, masks):
+    up, down = masks[0, 1], masks[1, 1]
+    ups, downs = simd.load_quad(masks, 0, 1), simd.load_quad(masks, 1, 1)
     results = (
         simd.count_ones(up),
         simd.lowest_one(up),
         simd.highest_one(up),
         simd.slots_equal(table, 0, 1, table[0, 70]),
-        simd.sum_slots(table, 1, 0, up, 1, down),
+        simd.sum_slots(table, 1, 0, ups, 1, downs),
+        simd.word_of((ups | downs) & up ^ downs, 2),
     )
     simd.copy_row(table, 0, 2)
     simd.step_slots(table, 2, 1, up, down)
     return results
 
 
-def word(bits):
-    return int(np.packbits(bits, bitorder="little").view("<i8")[0])
+def words(bits):
+    return np.packbits(bits, axis=-1, bitorder="little").view("<i8")
 
 
 def test_instructions_match_numpy():
     rng = np.random.default_rng(0)
     for _ in range(20):
-        table = rng.choice([-30000, -1, 0, 2, 30000], (3, 128)).astype(np.int16)
-        steps = rng.integers(-1, 2, 64)
-        up, down, first, second = steps > 0, steps < 0, table[0, 64:], table[1, 64:]
-        assert run_all(table, word(up), word(down)) == (
-            up.sum(),
-            up.argmax(),
-            np.flatnonzero(up)[-1],
-            word(first == first[6]),
-            first[up].sum() + second[down].sum(),
+        table = rng.choice([-8000, -1, 0, 2, 8000], (3, 320)).astype(np.int16)
+        steps, word = rng.integers(-1, 2, 320), slice(64, 128)
+        up, down = steps > 0, steps < 0
+        masks = words(np.array([up, down]))
+        assert run_all(table, masks) == (
+            up[word].sum(),
+            up[word].argmax(),
+            np.flatnonzero(up[word])[-1],
+            words(table[0, word] == table[0, 70])[0],
+            (table[0] * up + table[1] * down)[64:].sum(),
+            (masks[0, 3] | masks[1, 3]) & masks[0, 1] ^ masks[1, 3],
         )
-        assert table[2].tolist() == [*table[0, :64], *(first + steps)]
+        assert table[2].tolist() == (table[0] + steps * (np.arange(320) // 64 == 1)).tolist()
