@@ -14,6 +14,7 @@ from chemgadget.chemistry.ansatz.ansatz import build_ansatz
 from chemgadget.chemistry.io.loading import load_molecule
 from chemgadget.chemistry.qubits.trotter import trotterise
 from chemgadget.choices import FermionMapping, respelled
+from chemgadget.circuits.operators.files import holds_operator
 from chemgadget.circuits.sources import as_gadgets
 from chemgadget.errors import InputError, require_choice
 from chemgadget.gadgets.angles import Angles
@@ -36,7 +37,7 @@ def build_case(name: str) -> GadgetSequence:
 def choose_cases(names: Sequence[str], suite: str) -> tuple[str, list[str]]:
     """The named cases with the first one's suite, or all of `suite` if none is named.
 
-    A folder's name stands for a suite of the .paulis files in it.
+    A folder's name stands for a suite of the qubit Hamiltonians in it.
     """
     require_choice("suite", suite, SUITES)
     if folders := [name for name in names if _is_folder(name)]:
@@ -61,7 +62,7 @@ def _is_folder(name: str) -> bool:
 
 def _files_in(folder: Path) -> tuple[str, list[str]]:
     """Smallest first. Each is read now, so that a bad one stops the run before it starts."""
-    paths = sorted(str(path) for path in folder.glob("*") if path.suffix.lower() == ".paulis")
+    paths = sorted(str(path) for path in folder.glob("*") if holds_operator(path))
     if not paths:
         raise InputError(f"{folder} has no .paulis file: give a folder of Hamiltonians")
     return folder.resolve().name or "folder", sorted(paths, key=lambda p: len(_strings_in(p)))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @with_groups
 def command(
-    source: Annotated[str, typer.Argument(help=f"{MOLECULE_HELP} Or a .paulis Hamiltonian.")],
+    source: Annotated[str, typer.Argument(help=f"{MOLECULE_HELP} Or a qubit Hamiltonian.")],
     chemistry: MoleculeOptions,
     qubits: QubitOptions,
     synthesis: SynthesisOptions,
@@ -44,6 +44,7 @@ def command(
 ) -> None:
     """Build a short and verified Trotter circuit for time evolution."""
     from chemgadget.chemistry.qubits.trotter import require_schedule, trotterise
+    from chemgadget.circuits.operators.files import holds_operator
 
     require_schedule(time, steps, order, error)
     if reference is not None and reference.strip("01"):
@@ -51,7 +52,7 @@ def command(
     summary: dict[str, Any] = {}
     with showing_progress():
         hamiltonian: Any = source
-        if not source.lower().endswith(".paulis"):
+        if not holds_operator(source):
             hamiltonian = chemistry.load(source)
             summary["hf_energy"] = hamiltonian.hf_energy
         elif chemistry != MoleculeOptions():

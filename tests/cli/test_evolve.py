@@ -116,3 +116,10 @@ def test_optimise_reports_its_order_and_rotations(capsys):
     expected = sequence_unitary(as_gadgets("g.paulis")[summary["order"]])
     assert equal_up_to_phase(cirq.unitary(cirq.read_json("c.json")), expected)
     assert summary["rotations"] == 3
+
+
+def test_a_printed_operator_is_a_hamiltonian_too(capsys):
+    Path("h.txt").write_text("0.5 [X0 Z1] +\n-0.25 [Y1]\n")
+    assert evolve("h.txt --time 1.5") == 0
+    expected = gadget_matrix("IY", -0.75) @ gadget_matrix("XZ", 1.5)
+    assert equal_up_to_phase(cirq.unitary(cirq.read_json("c.json")), expected)

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from chemgadget.chemistry.problem import ElectronicProblem
 from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.chemistry.qubits.hamiltonian import pauli_terms
 from chemgadget.choices import FermionMapping, SpinOrder
+from chemgadget.circuits.operators.files import holds_operator
 from chemgadget.circuits.sources import Gadgets, load
 from chemgadget.errors import InputError
 from chemgadget.gadgets.formula import Evolution, ProductFormula, product_formula
@@ -45,8 +45,8 @@ def trotterise(
     and then backwards, for half the time each way.
 
     Args:
-        hamiltonian: An electronic problem, an OpenFermion QubitOperator, a Cirq PauliSum, a
-            .paulis file, or (label, coefficient) pairs. Given terms keep their order.
+        hamiltonian: An electronic problem, or a sum of Pauli strings in any form that
+            `as_gadgets` reads, such as a QubitOperator or a .paulis file. They keep their order.
         time: In the inverse of the Hamiltonian's unit: atomic units for a molecule.
         steps: How many equal steps. One, unless there is an `error`.
         order: 1 or 2. It is 1, unless there is an `error`.
@@ -130,9 +130,10 @@ def _bits(reference: Sequence[int], qubits: int) -> tuple[int, ...]:
 def _given_terms(hamiltonian: Any) -> GadgetSequence:
     """The terms, with each coefficient in the place of an angle."""
     is_path = isinstance(hamiltonian, str | os.PathLike)
-    if is_path and Path(hamiltonian).suffix.lower() != ".paulis":
+    if is_path and not holds_operator(hamiltonian):
         raise InputError(
-            f"{hamiltonian} is not a .paulis file: for a molecule, pass it to load_molecule first"
+            f"{str(hamiltonian)[:200]} holds no qubit operator: "
+            "for a molecule, pass it to load_molecule first"
         )
     loaded = load(hamiltonian)
     if not isinstance(loaded, Gadgets) or loaded.target.reference is not None:
