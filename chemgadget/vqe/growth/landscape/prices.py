@@ -17,7 +17,7 @@ from chemgadget.vqe.growth.landscape.pool import Operator, Pool
 
 FEATURES = ("gadgets", "gadgets times rank", "spin orbitals", "pairs of them", "singles")
 
-# Gates for each feature, from scripts/fit_prices.py.
+# Gates for each feature, by least squares. scripts/fit_prices.py checks them against a new fit.
 WEIGHTS = np.array([0.19, 0.173, 0.45, 0.22, -0.5])
 
 LEAST_PRICE = 0.5  # No operator is taken to be free.
