@@ -66,7 +66,7 @@ def command(
     """Name an accuracy, and get the shortest circuit found that reaches it."""
     outputs = Outputs(save, plot, synthesis.output, hamiltonian.hamiltonian, states)
     with showing_progress(), parallel.executor() as executor:
-        from chemgadget.vqe.growth.runner import INTERRUPTED, grow_ansatz
+        from chemgadget.vqe.growth.runner import grow_ansatz
 
         options = growth.keywords | qubits.keywords | measuring.keywords | synthesis.keywords
         problem = chemistry.load(molecule)
@@ -74,5 +74,5 @@ def command(
         outputs.write(result)
         summary = summary_of(result)
     show_result(result, summary, as_json)
-    if any(note.endswith(INTERRUPTED) for note in result.notes):
+    if result._was_interrupted:
         raise typer.Exit(STOPPED_BY_CTRL_C)

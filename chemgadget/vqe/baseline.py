@@ -7,6 +7,7 @@ import numpy as np
 
 from chemgadget.chemistry.ansatz.ansatz import build_ansatz
 from chemgadget.chemistry.correlation.fci import obstacle
+from chemgadget.chemistry.io.integral_tables import checked_system, lowest_determinant
 from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.pipeline import optimise
 from chemgadget.vqe.evaluator import Evaluator
@@ -20,8 +21,12 @@ def uccsd_baseline(
     problem = encoding.problem
     if encoding.determinant is not None or obstacle(problem.electrons, encoding.orbital_irreps):
         return None
+    # A solver's rotation also sorts the orbitals, and UCCSD needs the occupied ones first as well.
+    before = checked_system(*problem.integrals.rotated(rotation.T))
+    back = rotation.T[:, np.argsort(-lowest_determinant(before, *problem.electrons), kind="stable")]
+    irreps = tuple(problem.irreps[orbital] for orbital in np.abs(back).argmax(axis=0).tolist())
     ansatz = build_ansatz(
-        problem._rotated(rotation.T, problem.irreps),
+        problem._rotated(back, irreps),
         mapping=encoding.mapping,
         spin_order=encoding.spin_order,
         symmetry=encoding.symmetry,

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
+from chemgadget.chemistry.correlation.fci import IRREPS
 from chemgadget.devices.hardware import as_hardware
 from chemgadget.errors import InputError
 from chemgadget.pipeline import optimise
@@ -58,6 +59,11 @@ class Postprocessing:
 
     def add_to(self, result: VqeResult) -> None:
         result.notes += self.notes
+        if result.ansatz.encoding.determinant is not None and result.orbital_rotation is None:
+            result.notes += (
+                "this ansatz starts from another state than Hartree-Fock, and minimising it can "
+                "slide to a lower one of any spin: to measure it as it is, use estimate_energy",
+            )
         if self.exact:
             _add_exact_energy(result)
         values, state = np.array(list(result.values.values())), None
@@ -87,4 +93,10 @@ def _add_exact_energy(result: VqeResult) -> None:
         result.notes += (
             "energy is below exact_energy, as the ansatz has mixed in a lower state of higher "
             "total spin: try a larger spin",
+        )
+    problem, (alpha, beta) = result.ansatz.problem, result.ansatz.encoding.occupied
+    own_irrep = np.bitwise_xor.reduce(np.array(problem.irreps)[[*alpha, *beta]]) % IRREPS
+    if own_irrep != problem._ground_state.irrep and result.energy > result.exact_energy + 1e-6:
+        result.notes += (
+            "the lowest state has another irrep than the reference: grow_ansatz would find it",
         )

@@ -89,6 +89,7 @@ class VqeResult:
     notes: tuple[str, ...] = ()
     _synthesis: Mapping[str, Any] = field(default_factory=dict)
     _compiled: CompiledCircuit | None = None
+    _was_interrupted: bool = False
 
     @property
     def hf_energy(self) -> float:

@@ -2,10 +2,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from pyscf import gto, mcscf
+from pyscf import gto, mcscf, solvent
 
 import chemgadget as cg
-from chemgadget.vqe.solver import solution
+from chemgadget.vqe.baseline import uccsd_baseline
+from chemgadget.vqe.solver import tracker
 
 WATER = "O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587"
 BENT = "O 0 0 0; H 0 0.79 0.587; H 0 -0.757 0.587"
@@ -65,17 +66,48 @@ def test_it_follows_its_last_solution_through_changes_of_sign(monkeypatch):
     casci = with_vqe(mcscf.CASCI(field, 6, 8), grow=True, effort="fast").run()
     energy, density = casci.e_tot, casci.make_rdm1()
     assert 0 < energy - mcscf.CASCI(field, 6, 8).run().e_tot < 1.6e-3
-    monkeypatch.setattr(solution, "best_entry", pytest.fail)
+    monkeypatch.setattr(tracker, "best_entry", pytest.fail)
     for seed in range(4):
         casci.kernel(field.mo_coeff * np.random.default_rng(seed).choice([1, -1], 7))
         assert casci.e_tot == pytest.approx(energy, abs=1e-9)
         assert np.allclose(casci.make_rdm1(), density, atol=1e-5)
 
 
+def test_a_grown_ansatz_leaves_casscf_no_orbital_unused():
+    field = mean_field(WATER)
+    casscf = with_vqe(mcscf.CASSCF(field, 4, 4), grow=True, effort="fast").run()
+    assert 0 < casscf.e_tot - mcscf.CASSCF(field, 4, 4).run().e_tot < 1.6e-3
+
+
+def test_a_followed_minimum_gives_way_to_a_lower_one():
+    def rectangle(side):
+        return f"H 0 0 0; H {side} 0 0; H 0 1.2 0; H {side} 1.2 0"
+
+    scanner = with_vqe(mcscf.CASCI(mean_field(rectangle(1.0), "sto-3g"), 4, 4)).as_scanner()
+    *_, energy = (scanner(rectangle(side)) for side in (1.0, 1.15, 1.25, 1.4))
+    assert energy == pytest.approx(cg.load_molecule(rectangle(1.4)).exact_energy(), abs=2e-4)
+
+
+def test_a_missed_accuracy_is_not_converged():
+    casci = mcscf.CASCI(mean_field(WATER, basis="sto-3g"), 4, 4)
+    with pytest.warns(UserWarning, match="past the accuracy"):
+        with_vqe(casci, grow=True, accuracy=1e-5, max_gates=0).run()
+    assert not casci.converged and not casci.fcisolver.result.converged
+
+
+def test_a_solvent_may_wrap_it():
+    field = mean_field("Li 0 0 0; H 0 0 1.6", "sto-3g")
+    ours, theirs = (solvent.ddCOSMO(mcscf.CASCI(field, 2, 2)) for _ in range(2))
+    assert with_vqe(ours).run().e_tot == pytest.approx(theirs.run().e_tot, abs=1e-7)
+
+
 def test_active_orbitals_may_come_in_any_order():
     field = mean_field(WATER, basis="sto-3g")
     casci = with_vqe(mcscf.CASCI(field, 4, 4))
     casci.kernel(field.mo_coeff[:, [0, 1, 2, 5, 3, 6, 4]])
+    result = casci.fcisolver.result
+    _, plain = uccsd_baseline(result.ansatz.encoding, result.orbital_rotation, {})
+    assert plain == pytest.approx(casci.e_tot, abs=1e-5)
     assert casci.e_tot == pytest.approx(mcscf.CASCI(field, 4, 4).run().e_tot, abs=1e-5)
     assert np.allclose(casci.make_rdm1(), mcscf.CASCI(field, 4, 4).run().make_rdm1(), atol=1e-3)
 
@@ -90,6 +122,7 @@ def test_active_orbitals_may_come_in_any_order():
         (lambda mc: mc.fix_spin_(ss=2).run(), "total spin"),
         (lambda mc: mc.set(wfnsym=2).run(), "wfnsym"),
         (lambda mc: with_vqe(mcscf.UCASCI(mc._scf.to_uhf(), 2, 2)).run(), "restricted"),
+        (lambda mc: cg.VqeSolver(device="willow"), "unknown device"),
         (lambda mc: cg.VqeSolver(accuracy=1e-3), "grow=True"),
         (lambda mc: cg.VqeSolver(grow=True, fixed_orbitals=True), "leave out"),
     ],

@@ -41,7 +41,7 @@ class Eigenstate(NamedTuple):
 def lowest_states(
     integrals: Integrals, electrons: tuple[int, int], irreps: Sequence[int], count: int
 ) -> list[Eigenstate]:
-    """The lowest states with total spin (alpha - beta) / 2, in any irrep.
+    """The lowest states with total spin (alpha - beta) / 2, in any irrep; fewer if that is all.
 
     Of those that are level, the ones in the reference determinant's irrep come first.
     """
@@ -50,10 +50,6 @@ def lowest_states(
     labels, (alpha, beta) = np.array(irreps) % IRREPS, electrons
     sizes = determinant_counts(electrons, irreps)
     available = sizes - determinant_counts((alpha + 1, beta - 1), irreps)
-    if count > available.sum():
-        raise InputError(
-            f"these orbitals hold only {available.sum()} states of this spin: ask for fewer"
-        )
     # An iterative solver never leaves the irrep that it starts in, so each is searched.
     reference = reduce(np.bitwise_xor, labels[beta:alpha], 0)
     order = sorted(np.flatnonzero(available).tolist(), key=lambda irrep: irrep != reference)

@@ -86,7 +86,10 @@ def run_adapt_vqe(
         values=dict(zip(ansatz.parameters, minimum.values.tolist(), strict=True)),
         energy=minimum.energy,
         converged=shortfall is None,
-        history=(pool.problem.hf_energy, *(step.energy for step in growth)),
+        history=(
+            pool.problem.integrals.mean_field(pool.encoding.occupied)[0],
+            *(step.energy for step in growth),
+        ),
         growth=tuple(growth),
         notes=(shortfall,) if shortfall else (),
         _synthesis=postprocessing.synthesis,

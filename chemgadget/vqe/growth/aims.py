@@ -19,6 +19,7 @@ SUBSPACE_DETERMINANTS = 70_000
 _FAIR_AMPLITUDE = 0.5
 # In units of the accuracy. A state this little higher must be kept apart, as the lower ones are.
 _NEAR = 10
+_SPARE = 2  # So many more are found than were asked for, in case they are near.
 
 
 class Aim(NamedTuple):
@@ -40,7 +41,11 @@ def choose_aims(
     unchanged = np.eye(problem.orbitals)
     too_large = obstacle(problem.electrons, encoding.orbital_irreps)
     if exact and not too_large:
-        states = [problem._ground_state] if count == 1 else problem._lowest_states(count)
+        states = [problem._ground_state] if count == 1 else problem._lowest_states(count + _SPARE)
+        if len(states) < count:
+            raise InputError(
+                f"these orbitals hold only {len(states)} states of this spin: ask for fewer"
+            )
         return [
             Aim(
                 Subspace.all_of(replace(encoding, determinant=_reference(encoding, state))),
@@ -53,14 +58,14 @@ def choose_aims(
                     if other is not state and other.energy < state.energy + _NEAR * accuracy
                 ),
             )
-            for state in states
+            for state in states[:count]
         ]
     reason = f"{too_large} for full CI" if too_large else "the exact energy was turned off"
     if count > 1:
         remedy = "choose a smaller active space" if too_large else "leave it on"
         raise InputError(f"excited states need the exact ones, but {reason}: {remedy}")
     energy = ccsd_t_energy(problem.integrals, problem.electrons)
-    note = f"the accuracy is judged against CCSD(T), as {reason}"
+    note = f"the accuracy is judged against CCSD(T), which stretched bonds can defeat, as {reason}"
     if not too_large:
         return [Aim(Subspace.all_of(encoding), unchanged, energy, is_exact=False, notes=(note,))]
     subspace, rotation = _most_correlated(encoding, rotates_orbitals)

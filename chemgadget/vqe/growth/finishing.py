@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,30 +25,26 @@ _MOST_STEPS = 10
 
 
 class Grown(NamedTuple):
-    """A result, with its state on determinants of the orbitals that the search began in."""
+    """A result, with its position on determinants of the orbitals that the search began in."""
 
     result: VqeResult
     sector: Sector
-    state: np.ndarray
+    position: Position
 
 
-def finished(task: Task, aim: Aim, trial: Trial, with_steps: bool) -> Grown:
+def settled(task: Task, aim: Aim, trial: Trial, is_hurried: bool) -> Grown:
+    """The result on the true integrals, with its angles minimised closely if there is time."""
     report("Settling the angles")
     landscape, scale = task.landscape(), min(trial.error, 1.0)
-    position = landscape.relaxed(
-        *trial[:2], scale, tolerance=_TOLERANCE * scale, iterations=_ITERATIONS
-    )
+    relaxed = partial(landscape.relaxed, trial.operators, trial.values, scale)
+    position = relaxed(tolerance=_TOLERANCE * scale, iterations=0 if is_hurried else _ITERATIONS)
     if position.trial.error > max(trial.error, task.goal):  # It has traded energy for spin.
-        position = landscape.relaxed(*trial[:2], scale, iterations=0)
+        position = relaxed(iterations=0)
     result = result_at(task.subspace, landscape, position, task.synthesis)
     result.orbital_rotation = aim.rotation @ result.orbital_rotation
     judge(result, aim, task, position.trial.spin_excess)
     result._count_gates()
-    if with_steps and result.values:
-        reference, *steps = _steps(task, landscape, position, result)
-        result.growth = tuple(steps)
-        result.history = (reference.energy, *(step.energy for step in steps))
-    return Grown(result, landscape.sector, position.state)
+    return Grown(result, landscape.sector, position)
 
 
 def result_at(
@@ -96,7 +93,7 @@ def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown
     """2/3 of the gap times the square of the transition dipole; None without atoms."""
     if problem._in_basis is None:
         return None
-    first, second = (each.sector.full_vector(each.state) for each in (lowest, higher))
+    first, second = (each.sector.full_vector(each.position.state) for each in (lowest, higher))
     # What little the two overlap would make the dipole depend on the origin.
     second -= np.vdot(first, second) * first
     density = trans_rdm1(first, second, problem.orbitals, problem.electrons)
@@ -104,11 +101,12 @@ def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown
     return float(2 / 3 * abs(higher.result.energy - lowest.result.energy) * dipole @ dipole)
 
 
-def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResult) -> list[Growth]:
-    """Ever larger parts of the ansatz, from none to all, each with its angles optimised anew.
+def add_steps(task: Task, grown: Grown) -> None:
+    """Give the result ever larger parts of its ansatz, each with its angles optimised anew.
 
     They are found backwards, by dropping the operators that matter least.
     """
+    (result, _, position), landscape = grown, task.landscape()
     names, steps = np.array(list(result.values)), list[Growth]()
     batch, gates = -(-len(names) // _MOST_STEPS), result.compiled.two_qubit_gates
     while len(names):
@@ -121,4 +119,5 @@ def _steps(task: Task, landscape: Landscape, position: Position, result: VqeResu
             steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
         position, names = landscape.without(trial, dropped, inverse), np.delete(names, dropped)
         gates = task.compiled(position.trial, effort="fast").gates
-    return [Growth("", landscape.energy(position), gates), *reversed(steps)]
+    result.growth = tuple(reversed(steps))
+    result.history = (landscape.energy(position), *(step.energy for step in result.growth))

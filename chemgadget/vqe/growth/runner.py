@@ -14,7 +14,7 @@ from chemgadget.errors import InputError
 from chemgadget.keywords import takes_keywords
 from chemgadget.pipeline import optimise
 from chemgadget.vqe.growth.aims import Aim, choose_aims
-from chemgadget.vqe.growth.finishing import Grown, finished, oscillator_strength
+from chemgadget.vqe.growth.finishing import Grown, add_steps, oscillator_strength, settled
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
 from chemgadget.vqe.growth.rounds import best_entry
 from chemgadget.vqe.growth.task import Task
@@ -31,8 +31,6 @@ MAX_STATES = 20
 _AS_GOOD_AS_EXACT = 1e-6
 # Hartree per unit of S^2. A tight budget needs more, as mixing spins is the cheapest correlation.
 SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
-
-INTERRUPTED = "stopped by Ctrl-C: this is the best circuit so far"
 
 
 class GrowthKeywords(TypedDict, total=False):
@@ -93,13 +91,8 @@ def grow_ansatz(
 
     grown: list[Grown] = []
     for aim in choose_aims(encoding, states, wishes.exact, goal.tolerance, not fixed_orbitals):
-        task = goal.task(aim, wishes.synthesis)
-        entry, was_interrupted = best_entry(task.reproducible(), executor)
-        grown.append(finished(task, aim, entry.trial, with_steps=not was_interrupted))
-        result = grown[-1].result
-        Postprocessing.of(result.ansatz, keywords | {"exact": False}).add_to(result)
-        if was_interrupted:
-            result.notes = (INTERRUPTED, *result.notes)
+        grown.append(_grown(goal.task(aim, wishes.synthesis), aim, executor, keywords))
+        if grown[-1].result._was_interrupted:
             break
     return grown[0].result if states == 1 else _spectrum(problem, grown, states)
 
@@ -144,6 +137,23 @@ class Goal:
         )
 
 
+def _grown(task: Task, aim: Aim, executor: Executor | None, keywords: dict[str, Any]) -> Grown:
+    """One state's result. Ctrl-C ends the search; after that, it leaves out what is still to do."""
+    entry, was_interrupted = best_entry(task.reproducible(), executor)
+    grown = None
+    try:
+        grown = settled(task, aim, entry.trial, is_hurried=was_interrupted)
+        if not was_interrupted:
+            add_steps(task, grown)
+        Postprocessing.of(grown.result.ansatz, keywords | {"exact": False}).add_to(grown.result)
+    except KeyboardInterrupt:
+        grown, was_interrupted = grown or settled(task, aim, entry.trial, is_hurried=True), True
+    if was_interrupted:
+        grown.result._was_interrupted = True
+        grown.result.notes = ("stopped by Ctrl-C: this is the best so far", *grown.result.notes)
+    return grown
+
+
 def _spectrum(problem: ElectronicProblem, grown: list[Grown], count: int) -> VqeResult:
     """The lowest state's result, with all of them in `states`."""
     lowest, *higher = grown
@@ -152,5 +162,11 @@ def _spectrum(problem: ElectronicProblem, grown: list[Grown], count: int) -> Vqe
     higher.sort(key=lambda state: (round(state.result.exact_energy or 0, 7), state.result.energy))
     states = tuple(state.result for state in (lowest, *higher))
     notes = [f"state {k}: {note}" for k, state in enumerate(states) if k for note in state.notes]
-    converged = len(states) == count and all(state.converged for state in states)
-    return replace(states[0], states=states, converged=converged, notes=(*states[0].notes, *notes))
+    notes += [f"only {len(states)} of {count} states were grown"] * (len(states) < count)
+    return replace(
+        states[0],
+        states=states,
+        converged=len(states) == count and all(state.converged for state in states),
+        notes=(*states[0].notes, *notes),
+        _was_interrupted=grown[-1].result._was_interrupted,
+    )

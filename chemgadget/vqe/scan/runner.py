@@ -16,7 +16,7 @@ from chemgadget.errors import InputError
 from chemgadget.files import FilePath, read_text
 from chemgadget.keywords import defaults_of, takes_keywords
 from chemgadget.progress import listening, report
-from chemgadget.vqe.growth.runner import INTERRUPTED, Goal, GrowthKeywords, grow_ansatz
+from chemgadget.vqe.growth.runner import Goal, GrowthKeywords, grow_ansatz
 from chemgadget.vqe.optimisers import Minimiser
 from chemgadget.vqe.runner import run_vqe
 from chemgadget.vqe.scan.curve import Checkpoint, Curve, Point
@@ -161,7 +161,7 @@ def _run_point(distance: float, geometry: str, recipe: _Recipe) -> Point:
             result = run_vqe(
                 build_ansatz(problem, **recipe.building), simulator=None, **recipe.running
             )
-    if INTERRUPTED in result.notes:  # Half a search is no point of the curve.
+    if result._was_interrupted:  # Half a search is no point of the curve.
         raise KeyboardInterrupt
     return Point(
         distance=distance,

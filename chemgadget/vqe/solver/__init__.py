@@ -10,13 +10,15 @@ from chemgadget.arguments import require_switches
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.chemistry.io.integral_tables import checked_system, lowest_determinant
 from chemgadget.chemistry.problem import split_electrons
-from chemgadget.chemistry.qubits.encoding import QubitKeywords, require_encoding
+from chemgadget.chemistry.qubits.encoding import QubitKeywords
 from chemgadget.errors import InputError
 from chemgadget.keywords import takes_keywords
 from chemgadget.vqe.growth.runner import Goal, GrowthKeywords, grow_ansatz
 from chemgadget.vqe.options import RunKeywords
 from chemgadget.vqe.result import VqeResult
-from chemgadget.vqe.solver.solution import Recipe, Solution
+from chemgadget.vqe.solver.solution import Solution
+from chemgadget.vqe.solver.tracker import Tracker
+from chemgadget.vqe.workers import one_thread
 
 
 class SolverKeywords(GrowthKeywords, QubitKeywords, RunKeywords, total=False):
@@ -61,16 +63,12 @@ class VqeSolver(lib.StreamObject):
             raise InputError(f"{next(iter(goal))} applies to a grown ansatz only: add grow=True")
         if goal.get("fixed_orbitals"):
             raise InputError("PySCF needs the active orbitals optimised: leave out fixed_orbitals")
-        require_encoding(qubits.get("mapping", "jw"), qubits.get("spin_order", "blocks"))
-        self._recipe = Recipe(Goal(**goal) if grow else None, qubits, rest)
-        self._last: Solution | None = None
+        self._tracker = Tracker(Goal(**goal) if grow else None, qubits, rest)
 
     @property
     def result(self) -> VqeResult:
         """The last solution, with its circuit. Its problem is the active space, without atoms."""
-        if self._last is None:
-            raise InputError("the solver has not run yet: call the kernel() of its CASCI or CASSCF")
-        return self._last.result
+        return self._tracker.result
 
     def kernel(
         self,
@@ -83,11 +81,12 @@ class VqeSolver(lib.StreamObject):
         **more: Any,
     ) -> tuple[float, np.ndarray]:
         """The energy, and the state as an ordinary CI vector. `ci0` is not used."""
-        self._last = solution = self._solved(h1e, eri, norb, nelec, ecore, more, is_rough=False)
-        self.converged = solution.fault is None
-        if solution.fault:
-            warnings.warn(f"the VQE has not converged: {solution.fault}", stacklevel=2)
-        return solution.energy, solution.vector
+        solution = self._solved(h1e, eri, norb, nelec, ecore, more, is_rough=False)
+        fault = self._tracker.fault(solution)
+        self.converged = fault is None
+        if fault:
+            warnings.warn(f"the VQE has not converged: {fault}", stacklevel=2)
+        return np.float64(solution.energy), solution.vector
 
     def approx_kernel(
         self,
@@ -101,10 +100,10 @@ class VqeSolver(lib.StreamObject):
     ) -> tuple[float, np.ndarray]:
         """For CASSCF's inner steps, whose integrals are only estimates: nothing is kept."""
         solution = self._solved(h1e, eri, norb, nelec, ecore, more, is_rough=True)
-        return solution.energy, solution.vector
+        return np.float64(solution.energy), solution.vector
 
     def dump_flags(self, verbose: int | None = None) -> None:
-        ansatz = "a grown ansatz" if self._recipe.goal else "UCCSD"
+        ansatz = "a grown ansatz" if self._tracker.goal else "UCCSD"
         lib.logger.new_logger(self, verbose).info("chemgadget's VqeSolver, with %s", ansatz)
 
     # The state is a CI vector, so all that is read from it is PySCF's own work.
@@ -138,7 +137,9 @@ class VqeSolver(lib.StreamObject):
         if wanted is None:
             filled = lowest_determinant(checked_system(*integrals), *electrons)
             order = np.argsort(-filled, kind="stable")
-        solution = self._recipe.solve(integrals, electrons, order, self._last, is_rough)
+        with one_thread():
+            solve = self._tracker.estimate if is_rough else self._tracker.solve
+            solution = solve(integrals, electrons, order)
         if wanted is not None:
             self._require_irrep(solution, wanted)
         return solution

@@ -67,3 +67,20 @@ def test_an_excited_state_is_measured_on_a_device_in_its_own_symmetry():
     options = {"device": "willow_pink", "shots": 100_000, "effort": "fast"}
     excited = cg.grow_ansatz(molecule("H2"), states=2, **options).states[1]
     assert abs(excited.corrected_energy - excited.energy) < 0.03
+
+
+def test_minimising_an_excited_state_again_gets_a_note():
+    excited = cg.grow_ansatz(molecule("H2"), states=2, effort="fast").states[1]
+    again = cg.run_vqe(excited.ansatz, initial_values=excited.values, simulator=None)
+    assert not excited.notes and "estimate_energy" in again.notes[0]
+
+
+def test_ctrl_c_keeps_the_states_so_far(monkeypatch):
+    def interrupt_the_second(task, grown):
+        if task.encoding.determinant:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("chemgadget.vqe.growth.runner.add_steps", interrupt_the_second)
+    result = cg.grow_ansatz(molecule("H2"), states=3, effort="fast")
+    assert [state.converged for state in result.states] == [True, True]
+    assert not result.converged and "only 2 of 3" in result.notes[-1]

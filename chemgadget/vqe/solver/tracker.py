@@ -1,0 +1,163 @@
+"""Which solution a solver gives: the last one followed, or a fresh one where that is better."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from chemgadget.chemistry.ansatz.ansatz import Ansatz, build_ansatz
+from chemgadget.chemistry.ansatz.subspace import Subspace
+from chemgadget.chemistry.correlation.fci import obstacle
+from chemgadget.chemistry.integrals import Integrals
+from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.chemistry.scf.symmetry import irreps_from_integrals
+from chemgadget.errors import InputError
+from chemgadget.vqe.growth.aims import Aim, choose_aims
+from chemgadget.vqe.growth.finishing import judge, result_at
+from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
+from chemgadget.vqe.growth.landscape.pool import Operator, Pool
+from chemgadget.vqe.growth.rounds import best_entry
+from chemgadget.vqe.growth.runner import Goal
+from chemgadget.vqe.postprocessing import Postprocessing
+from chemgadget.vqe.result import VqeResult
+from chemgadget.vqe.solver.solution import Solution, as_problem
+
+# Once an integral has moved so far, in hartree, the followed minimum is set against a fresh one.
+# That replaces it only if clearly lower, so that the energy stays smooth.
+_FAR, _CLEARLY_LOWER = 0.02, 1e-4
+
+# An ansatz is grown to this part of the accuracy, so that it lasts while the orbitals move.
+_HEADROOM = 0.7
+_AS_GOOD_AS_EXACT = 1e-6
+_TIGHTENING = 4
+
+Start = tuple[Encoding, list[Operator], np.ndarray]
+
+
+@dataclass(eq=False)
+class Tracker:
+    """With no `goal`, the ansatz is UCCSD. `running` has the `RunKeywords`."""
+
+    goal: Goal | None
+    qubits: Mapping[str, Any]
+    running: Mapping[str, Any]
+    last: Solution | None = None
+    is_in_casscf: bool = False
+
+    def __post_init__(self) -> None:
+        # Trying the options on one orbital refuses them now, and not after the calculation.
+        nothing = as_problem(Integrals(0.0, np.ones((1, 1)), np.ones((1,) * 4)), (1, 1), (0,))
+        self._wishes = Postprocessing.of(Ansatz(Encoding(nothing, **self.qubits), ()), self.running)
+        self._last_fresh: Integrals | None = None
+        self._result: VqeResult | None = None
+
+    def estimate(
+        self, integrals: Integrals, electrons: tuple[int, int], order: np.ndarray
+    ) -> Solution:
+        """A rough solution, which is not kept. Only CASSCF asks for one."""
+        self.is_in_casscf = True
+        followed = self.last and self.last.followed(integrals, electrons, is_rough=True)
+        return followed or self._fresh(integrals, electrons, order)
+
+    def solve(
+        self, integrals: Integrals, electrons: tuple[int, int], order: np.ndarray
+    ) -> Solution:
+        """If it has to start afresh, it fills the orbitals in `order`."""
+        best = self.last and self.last.followed(integrals, electrons, is_rough=False)
+        fault = best and self.fault(best)
+        can_mend = self.goal is not None and self.goal.max_gates is None
+        if best is None or (fault and can_mend) or self._has_moved_far(best):
+            fresh = self._fresh(integrals, electrons, order)
+            if best is None or self._rank(fresh, _CLEARLY_LOWER) < self._rank(best, 0.0):
+                best = fresh
+            self._last_fresh = best.encoding.problem.integrals
+        self.last, self._result = best, None
+        return best
+
+    def fault(self, solution: Solution) -> str | None:
+        """Why this is not the answer, if it is not."""
+        if solution.fault or self.goal is None:
+            return solution.fault
+        error = solution.energy - self._aim(solution.encoding).energy
+        if error > self.goal.tolerance and (self.goal.accuracy or self.goal.max_gates is None):
+            return f"the error of {1000 * error:.3g} mHa is past the accuracy"
+        if self._starves_casscf(solution, error):
+            return "the ansatz leaves an active orbital unused, so CASSCF cannot improve it"
+        return None
+
+    @property
+    def result(self) -> VqeResult:
+        if self.last is None:
+            raise InputError("the solver has not run yet: call the kernel() of its CASCI or CASSCF")
+        self._result = self._result or self._result_of(self.last)
+        return self._result
+
+    def _result_of(self, solution: Solution) -> VqeResult:
+        running, synthesis = self.running, self._wishes.synthesis
+        subspace = Subspace.all_of(solution.encoding)
+        result = result_at(subspace, solution.landscape, solution.position, synthesis)
+        result.orbital_rotation = solution.basis @ result.orbital_rotation
+        if self.goal is not None:
+            aim, running = self._aim(solution.encoding), {**running, "exact": False}
+            judge(result, aim, self.goal.task(aim, synthesis), solution.spin_excess)
+        if result.converged and (fault := self.fault(solution)):
+            result.converged, result.notes = False, (f"not converged: {fault}", *result.notes)
+        Postprocessing.of(result.ansatz, running).add_to(result)
+        result._count_gates()
+        return result
+
+    def _fresh(
+        self, integrals: Integrals, electrons: tuple[int, int], order: np.ndarray
+    ) -> Solution:
+        basis = np.eye(len(order))[:, order]
+        ordered = integrals.rotated(basis)
+        problem = as_problem(ordered, electrons, tuple(irreps_from_integrals(ordered).tolist()))
+        encoding = Encoding(problem, **self.qubits)
+        if reason := obstacle(electrons, encoding.orbital_irreps):
+            raise InputError(f"{reason} for a VQE: choose a smaller active space")
+        if self.goal is None:
+            return _minimum(basis, self._uccsd(encoding))
+        aim = self._aim(encoding)
+        task = self.goal.task(aim, self._wishes.synthesis)
+        task = replace(task, goal=_HEADROOM * task.goal)
+        while True:
+            entry, was_interrupted = best_entry(task.reproducible(), None)
+            if was_interrupted:
+                raise KeyboardInterrupt
+            operators = [task.pool.operators[number] for number in entry.trial.operators]
+            solution = _minimum(basis, (task.encoding, operators, entry.trial.values))
+            error = solution.energy - aim.energy
+            if error > task.goal or not self._starves_casscf(solution, error):
+                return solution
+            task = replace(task, goal=error / _TIGHTENING)
+
+    def _uccsd(self, encoding: Encoding) -> Start:
+        ansatz = build_ansatz(encoding.problem, **self.qubits)
+        operators: list[Operator] = [(excitation,) for excitation in ansatz.excitations]
+        rotations = Pool.of(encoding, True, operators).orbital_rotations
+        return encoding, operators, np.append(ansatz.initial_values, np.zeros(len(rotations)))
+
+    def _aim(self, encoding: Encoding) -> Aim:
+        """The exact state, or what CCSD(T) says of it."""
+        return choose_aims(encoding, 1, self._wishes.exact, 0.0, rotates_orbitals=False)[0]
+
+    def _starves_casscf(self, solution: Solution, error: float) -> bool:
+        """An unused orbital may hold little correlation now, but much once CASSCF has shaped it."""
+        return self.is_in_casscf and solution.leaves_orbitals_unused and error > _AS_GOOD_AS_EXACT
+
+    def _rank(self, solution: Solution, handicap: float) -> tuple[bool, float]:
+        return self.fault(solution) is not None, solution.energy + handicap
+
+    def _has_moved_far(self, solution: Solution) -> bool:
+        assert self._last_fresh is not None
+        tables = zip(self._last_fresh[1:], solution.encoding.problem.integrals[1:], strict=True)
+        return any(np.abs(old - new).max() > _FAR for old, new in tables)
+
+
+def _minimum(basis: np.ndarray, start: Start) -> Solution:
+    """With a penalty on the spin only if it takes one."""
+    solution = Solution.of(basis, *start, keeps_spin=False, is_rough=False)
+    if solution.spin_excess > SPIN_TOLERANCE:
+        return Solution.of(basis, *start, keeps_spin=True, is_rough=False)
+    return solution
