@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from chemgadget.errors import VerificationError as VerificationError
     from chemgadget.gadgets import algebra as algebra
     from chemgadget.gadgets.angles import Angle as Angle
+    from chemgadget.gadgets.formula import ProductFormula as ProductFormula
     from chemgadget.gadgets.sequence import GadgetSequence as GadgetSequence
     from chemgadget.pipeline import optimise as optimise
     from chemgadget.pipeline import optimize as optimize
@@ -49,6 +50,7 @@ else:
         "VerificationError": "errors",
         "Angle": "gadgets.angles",
         "GadgetSequence": "gadgets.sequence",
+        "ProductFormula": "gadgets.formula",
         "algebra": "gadgets.algebra",
         "CompiledCircuit": "circuits.compiled",
         "GadgetTransformer": "circuits.transformer",

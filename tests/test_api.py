@@ -24,6 +24,7 @@ CLASSES = {
     "Excitation",
     "Growth",
     "Point",
+    "ProductFormula",
     "Verdict",
     "ElectronicProblem",
     "GadgetSequence",
@@ -44,15 +45,16 @@ CALLS = {
     "load_molecule": "source * basis charge spin unit frame electrons freeze_core active "
     "active_orbitals natural_orbitals",
     "load_result": "path",
-    "optimise": "source * strategy effort objective allow_permutation device device_qubits",
+    "optimise": "source * strategy effort objective allow_permutation device device_qubits reorder",
     "qubit_hamiltonian": "problem * mapping spin_order symmetry taper",
     "run_adapt_vqe": "pool * threshold max_parameters optimiser max_iterations tolerance exact "
     "simulator shots sampler seed",
-    "run_benchmark": "rows * suite strategies efforts objectives peers time_limit out",
+    "run_benchmark": "rows * suite strategies efforts objectives peers time_limit out reorder",
     "run_vqe": "ansatz * initial_values optimiser max_iterations tolerance exact simulator "
     "shots sampler seed",
     "scan": "molecule distances * bond executor checkpoint",
-    "trotterise": "hamiltonian time * steps order mapping spin_order symmetry taper",
+    "trotterise": "hamiltonian time * steps order mapping spin_order symmetry taper error "
+    "controlled reference conserve",
     "verify": "a b * from_zero",
 }
 ALGEBRA = {"commute", "conjugate", "euler", "fuse", "reduce_pair", "shorten_runs", "strip_common"}

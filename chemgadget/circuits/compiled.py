@@ -1,6 +1,7 @@
 """The result of `optimise`: a verified circuit, its figures, and its ways out."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,7 +11,7 @@ from chemgadget.circuits.extraction import program_gadgets
 from chemgadget.circuits.formats import format_of, require_output
 from chemgadget.circuits.program import Cost, Program
 from chemgadget.circuits.qasm.writer import format_qasm
-from chemgadget.circuits.sources import Gadgets, Source, load
+from chemgadget.circuits.sources import Source
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, write_text
 from chemgadget.gadgets.angles import Values, ordered_values, quarter_turns
@@ -161,8 +162,10 @@ class CompiledCircuit(Source):
             path, format_qasm(program, bound) if extension == ".qasm" else self._paulis(bound)
         )
 
-    def _loaded(self) -> Gadgets | Program:
-        return load(self.to_cirq())
+    def _loaded(self) -> Program:
+        from chemgadget.circuits.cirq_io.reader import read_circuit
+
+        return replace(read_circuit(self.to_cirq()), registers=self._program.registers)
 
     @cached_property
     def _baseline(self) -> tuple[str, Cost]:

@@ -11,7 +11,7 @@ from chemgadget.cli.options import AsJson, Reorder, SynthesisOptions, with_group
 
 @with_groups
 def command(
-    file: Annotated[Path, typer.Argument(help="A .paulis, .qasm or Cirq .json file.")],
+    file: Annotated[Path, typer.Argument(help="A .qasm or Cirq .json file, or Pauli strings.")],
     synthesis: SynthesisOptions,
     reorder: Reorder = False,
     as_json: AsJson = False,

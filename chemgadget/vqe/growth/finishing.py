@@ -20,7 +20,7 @@ from chemgadget.vqe.growth.task import Task
 from chemgadget.vqe.result import Growth, VqeResult
 
 # Of the last minimisation. The tolerance is in units of the error.
-_TOLERANCE, _ITERATIONS = 1e-6, 100
+_TOLERANCE, _ITERATIONS = 1e-5, 50
 _MOST_STEPS = 10
 
 

@@ -18,8 +18,9 @@ MAX_OPERATORS = 500
 
 # Growth stops once so many steps in a row have together gained less than this part of the error.
 _PATIENCE, _STALLED = 12, 0.01
-# A step of growth adds one more operator for every so many that there are.
-_OPERATORS_PER_EXTRA = 12
+# A step of growth may add one more operator for every so many that there are, and where steps are
+# slow, for every so many determinants.
+_OPERATORS_PER_EXTRA, _DETERMINANTS_PER_EXTRA = 12, 100_000
 
 _MOST_DROPPED, _MOST_REGROWN, _MOST_MOVED = 5, 8, 8
 _SHARE_OF_MOVING = 0.5
@@ -63,6 +64,7 @@ class Search:
             if len(path) > _PATIENCE and path[-1].error > (1 - _STALLED) * path[-_PATIENCE].error:
                 break
             most = 1 + len(position.trial.operators) // _OPERATORS_PER_EXTRA
+            most += min(len(position.state) // _DETERMINANTS_PER_EXTRA, 3)
             position = self._noted(self.landscape.extended(position, most, self.rng))
             if len(path) % 2:
                 position = self._weeded(position, _yield(path[-1], position.trial) / 2)
