@@ -9,12 +9,14 @@ from itertools import product
 
 import cirq
 import numpy as np
-from cirq.devices.noise_utils import PHYSICAL_GATE_TAG
 
 from chemgadget.devices.hardware import as_hardware
 from chemgadget.gadgets.strings import LETTERS
 
 PAULIS = np.array([cirq.unitary(getattr(cirq, letter)) for letter in LETTERS], complex)
+
+# Cirq's noise models add errors to gates with this tag. Tests against its simulator hold that.
+PHYSICAL_GATE_TAG = "physical_gate"
 
 
 class Channels:

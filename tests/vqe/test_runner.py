@@ -111,8 +111,8 @@ def test_a_state_that_would_not_fit_is_skipped_by_name(monkeypatch):
     assert "GB" in run_vqe(build_ansatz(molecule("H4"))).notes[0]
 
 
-def test_an_exact_energy_past_its_limit_is_skipped_by_name(monkeypatch):
-    monkeypatch.setattr(fci, "MAX_DETERMINANTS", 3)
+def test_an_exact_energy_that_cannot_be_had_is_skipped_by_name(monkeypatch):
+    monkeypatch.setattr(fci, "SPIN_PENALTIES", ())
     result = run_vqe(build_ansatz(load_molecule("H2")), simulator=None)
     assert result.converged and result.exact_energy is None
     assert result.notes[0].startswith("exact_energy was skipped")

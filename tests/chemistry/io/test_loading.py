@@ -10,6 +10,7 @@ from chemistry.references import energy, fermion_hamiltonian, molecule
 from pyscf import gto, mcscf, mp, scf
 
 from chemgadget import InputError, build_ansatz, load_molecule
+from chemgadget.chemistry.correlation.fci import determinant_counts, obstacle
 from chemgadget.chemistry.io.bundled import bundled_file, bundled_molecules
 from chemgadget.chemistry.scf import hartree_fock
 
@@ -70,8 +71,15 @@ def test_the_exact_energy_is_the_lowest_of_the_total_spin(source, options):
 
 
 def test_a_large_exact_energy_is_refused():
-    with pytest.raises(InputError, match="9,018,009 determinants"):
-        molecule("C2H4").exact_energy()
+    with pytest.raises(InputError, match="determinants is past the limit of 4,000,000"):
+        molecule("N2", basis="6-31g").exact_energy()
+
+
+def test_the_point_group_brings_ethylene_within_the_limit():
+    ethylene = molecule("C2H4")
+    assert determinant_counts(ethylene.electrons, ethylene.irreps).sum() == 3003**2
+    assert not obstacle(ethylene.electrons, ethylene.irreps)
+    assert obstacle(ethylene.electrons, [0] * ethylene.orbitals)
 
 
 @pytest.mark.parametrize(

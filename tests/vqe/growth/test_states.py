@@ -27,7 +27,7 @@ def dense_states(problem):
     ("name", "options"),
     [
         ("Be 0 0 0", {}),
-        ("N2", {"active": (6, 6)}),
+        ("N2", {"active": (4, 4)}),
         ("CH2", {"spin": 2, "freeze_core": True}),
         ("H4", {"charge": 1}),
     ],
