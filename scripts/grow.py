@@ -39,6 +39,12 @@ at its first step within, or else its last. Seconds are those of `grow_ansatz` w
 compiled, from Hartree-Fock to the check on Cirq. The search's price and constants were fitted on
 molecules that include these, so this is no held-out test."""
 
+LARGE_METHOD = """\
+Whole commands, with the kernels compiled. Full CI is included, and the check on Cirq is past its
+limit. Each step works on every determinant of the irrep: 61 thousand for water, and 1.1 million
+for ethylene. That limits ethylene, which gets one growth and no variations, after full CI in each
+of its eight irreps."""
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -49,7 +55,7 @@ def main() -> None:
     if large:
         table = markdown_table([whole_command(LARGE[name]) for name in large])
         title = "# Growing in large spaces"
-        write_markdown(RESULTS / "grow_large.md", [title, origin, "Whole commands.", table])
+        write_markdown(RESULTS / "grow_large.md", [title, origin, LARGE_METHOD, table])
         return
     rows, ratios, differences = zip(*(measure(name) for name in CASES), strict=True)
     paragraphs = [

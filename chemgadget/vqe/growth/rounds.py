@@ -33,9 +33,9 @@ class Round(NamedTuple):
 ROUNDS = {
     "fast": [Round(searches=2, variations=20, work=500, compilations=2)],
     "default": [
-        Round(searches=8, variations=40, work=1200, compilations=1),
-        Round(searches=4, variations=120, work=3000, compilations=2),
-        Round(searches=2, variations=300, work=7000, compilations=8),
+        Round(searches=8, variations=40, work=1000, compilations=1),
+        Round(searches=4, variations=120, work=2400, compilations=2),
+        Round(searches=2, variations=300, work=5500, compilations=8),
     ],
     "best": [
         Round(searches=32, variations=100, work=3000, compilations=1),
