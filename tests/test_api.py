@@ -39,7 +39,7 @@ CALLS = {
     "as_gadgets": "source",
     "build_ansatz": "problem * mapping spin_order symmetry taper kind excitations layers steps "
     "screen start order",
-    "estimate_energy": "ansatz values * shots sampler seed compiled",
+    "estimate_energy": "ansatz values * shots sampler seed compiled measurement mitigate",
     "grow_ansatz": "problem * accuracy max_gates fixed_orbitals states mapping spin_order symmetry "
     "taper executor exact simulator shots sampler seed effort objective device",
     "load_molecule": "source * basis charge spin unit frame electrons freeze_core active "
@@ -61,7 +61,7 @@ ALGEBRA = {"commute", "conjugate", "euler", "fuse", "reduce_pair", "shorten_runs
 
 
 PASSED_ON = {
-    "run_vqe": "strategy effort objective allow_permutation device device_qubits",
+    "run_vqe": "measurement mitigate strategy effort objective allow_permutation device device_qubits",
     "run_adapt_vqe": "strategy effort objective allow_permutation device device_qubits",
     "scan": "basis freeze_core active mapping taper kind layers optimiser tolerance exact",
 }

@@ -10,7 +10,8 @@ from chemgadget.errors import InputError
 from chemgadget.files import FilePath, as_path, require_writable
 from chemgadget.vqe.records.versioned_json import JsonFormat, to_json, typed
 
-_FORMAT = JsonFormat("chemgadget-scan", version=1, contents="the checkpoint of a scan")
+# A point of version 1 has no `two_qubit_gates`.
+_FORMAT = JsonFormat("chemgadget-scan", version=2, contents="the checkpoint of a scan")
 
 
 @dataclass(frozen=True, kw_only=True)
