@@ -61,7 +61,7 @@ ALGEBRA = {"commute", "conjugate", "euler", "fuse", "reduce_pair", "shorten_runs
 
 
 PASSED_ON = {
-    "run_vqe": "measurement mitigate strategy effort objective allow_permutation device device_qubits",
+    "run_vqe": "mitigate strategy effort objective allow_permutation device device_qubits",
     "run_adapt_vqe": "strategy effort objective allow_permutation device device_qubits",
     "scan": "basis freeze_core active mapping taper kind layers optimiser tolerance exact",
 }
