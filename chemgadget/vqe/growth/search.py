@@ -30,6 +30,7 @@ _OVERSHOOT = 0.08
 _TEMPERATURE = 0.005
 # How much a step away from the boundary counts against a trial, in either direction.
 _STIFFNESS = 0.3
+_RECALIBRATION = 1.3  # Gates are counted again once the price has grown by this factor.
 _BASE_PRICE = 5.0  # So that the first few gates are no large factor.
 
 
@@ -54,6 +55,7 @@ class Search:
         self.task, self.landscape, self.rng = task, landscape, rng
         self.boundary, self._on_step = boundary, on_step
         self._seen: dict[bytes, Trial] = {}
+        self._calibrated_at = 0.0
 
     def grow(self, position: Position) -> Position:
         """Add operators until past the boundary, and then prune back to it."""
@@ -63,9 +65,9 @@ class Search:
                 break
             if len(path) > _PATIENCE and path[-1].error > (1 - _STALLED) * path[-_PATIENCE].error:
                 break
-            most = 1 + len(position.trial.operators) // _OPERATORS_PER_EXTRA
-            most += min(len(position.state) // _DETERMINANTS_PER_EXTRA, 3)
-            position = self._noted(self.landscape.extended(position, most, self.rng))
+            position = self._noted(
+                self.landscape.extended(position, self._batch(position), self.rng)
+            )
             if len(path) % 2:
                 position = self._weeded(position, _yield(path[-1], position.trial) / 2)
             path.append(position.trial)
@@ -95,6 +97,14 @@ class Search:
             self._on_step(best)
             self._calibrate(entries[-1])
         return entries
+
+    def _batch(self, position: Position) -> int:
+        """How many operators one step of growth may add. Near the budget, steps get small."""
+        trial = position.trial
+        most = 1 + len(trial.operators) // _OPERATORS_PER_EXTRA
+        most += min(len(position.state) // _DETERMINANTS_PER_EXTRA, 3)
+        each = (trial.price + _BASE_PRICE) / (len(trial.operators) + 1)
+        return int(np.clip((self.boundary.budget - trial.price) / (2 * each), 1, most))
 
     def _regrown(self, position: Position) -> Position:
         trial, visited = position.trial, []
@@ -163,12 +173,13 @@ class Search:
     def _learn_budget(self, trial: Trial) -> None:
         """Compile a trial that may be near the most gates allowed. A device can double them."""
         if self.task.max_gates is not None:
-            is_known = self.boundary.budget < np.inf
-            if trial.price > (self.boundary.budget if is_known else self.task.max_gates / 3):
+            due = max(self.task.max_gates / 3, _RECALIBRATION * self._calibrated_at)
+            if trial.price > min(due, self.boundary.budget):
                 self._calibrate(self.task.compiled(trial))
 
     def _calibrate(self, entry: Entry) -> None:
         if self.task.max_gates is not None:
+            self._calibrated_at = entry.trial.price
             scale = (self.task.max_gates + 0.5 + _BASE_PRICE) / (entry.gates + _BASE_PRICE)
             budget = scale * (entry.trial.price + _BASE_PRICE) - _BASE_PRICE
             self.boundary = self.boundary._replace(budget=budget)
