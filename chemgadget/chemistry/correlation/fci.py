@@ -1,7 +1,8 @@
 """Full configuration interaction, by PySCF, one irrep at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import islice, takewhile
 from math import comb
 from typing import Any, NamedTuple
 
@@ -24,6 +25,10 @@ SPIN_PENALTIES = (0.0, 0.1, 1.0, 10.0)
 
 # Energies closer than this, in hartree, are one level.
 DEGENERATE = 1e-8
+
+# Up to this many determinants, several states come from the whole matrix: Davidson's method can
+# stall where its roots fill much of the space.
+_SMALL = 2500
 
 # An irrep of more determinants is first solved roughly, and left if it lies clearly too high.
 _LARGE = 50_000
@@ -98,21 +103,48 @@ class _Block(NamedTuple):
 
     def states_below(self, ceiling: float, count: int) -> list[Eigenstate]:
         """Up to `count` of the lowest states with the wanted spin."""
+        if count > 1 and self.size <= _SMALL:
+            return list(islice(takewhile(lambda s: s.energy < ceiling, self._all_states()), count))
         if self.size > _LARGE and ceiling < np.inf:
             energies, _ = self._solved(self._solver().set(conv_tol=_ROUGH_TOLERANCE), 1)
             if energies[0] > ceiling + _CLEARLY_HIGHER:
                 return []
         spin = (self.electrons[0] - self.electrons[1]) / 2
-        for penalty in SPIN_PENALTIES:
+        # Among several roots, one nearly always has a higher spin, so those start with a penalty.
+        for penalty in SPIN_PENALTIES[count > 1 :]:
             solver = self._solver()
             if penalty:
                 solver = fci.addons.fix_spin(solver, penalty, ss=spin * (spin + 1))
             roots = zip(*self._solved(solver, count), strict=True)
             low = [(energy, vector) for energy, vector in roots if energy < ceiling]
             spins = [solver.spin_square(v, len(self.labels), self.electrons)[0] for _, v in low]
-            if np.all(solver.converged) and np.allclose(spins, spin * (spin + 1), 0, 1e-4):
+            if np.all(np.atleast_1d(solver.converged)[:count]) and np.allclose(
+                spins, spin * (spin + 1), 0, 1e-4
+            ):
                 return [Eigenstate(float(e), self.irrep, sparse.csr_array(v)) for e, v in low]
         raise InputError("full CI did not converge: use a smaller active space")
+
+    def _all_states(self) -> Iterator[Eigenstate]:
+        """The states with the wanted spin, the lowest first."""
+        constant, *tables = self.integrals
+        space = len(self.labels), self.electrons
+        allowed = fci.direct_spin1_symm.sym_allowed_indices(self.electrons, self.labels, self.irrep)
+        diagonal = fci.direct_spin1.make_hdiag(*tables, *space)
+        diagonal[np.setdiff1d(np.arange(len(diagonal)), np.hstack(allowed))] = np.inf
+        addresses, matrix = fci.direct_spin1.pspace(*tables, *space, diagonal, self.size)
+        energies, columns = np.linalg.eigh(matrix)
+        spin, rows = (self.electrons[0] - self.electrons[1]) / 2, comb(space[0], self.electrons[0])
+        # States of different spins that are level come out mixed.
+        for level in np.split(
+            np.arange(self.size), 1 + np.flatnonzero(np.diff(energies) > DEGENERATE)
+        ):
+            vectors = np.zeros((len(level), len(diagonal)))
+            vectors[:, addresses] = columns[:, level].T
+            images = [fci.spin_op.contract_ss(vector, *space).ravel() for vector in vectors]
+            spins, mixtures = np.linalg.eigh(vectors @ np.transpose(images))
+            for mixture in mixtures.T[spins < spin * (spin + 1) + 0.5]:
+                vector = sparse.csr_array((mixture @ vectors).reshape(rows, -1))
+                yield Eigenstate(constant + float(mixture**2 @ energies[level]), self.irrep, vector)
 
     def _solver(self) -> Any:
         solver = fci.direct_spin1_symm.FCI().set(verbose=0, max_cycle=500, max_space=30)

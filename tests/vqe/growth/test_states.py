@@ -27,7 +27,9 @@ def dense_states(problem):
     ("name", "options"),
     [
         ("Be 0 0 0", {}),
-        ("N2", {"active": (4, 4)}),
+        ("N2", {"active": (6, 6)}),
+        ("LiH", {}),
+        ("H 0 0 0; H 0 0 9; H 0 0 18; H 0 0 27", {}),
         ("CH2", {"spin": 2, "freeze_core": True}),
         ("H4", {"charge": 1}),
     ],
@@ -67,6 +69,13 @@ def test_an_excited_state_is_measured_on_a_device_in_its_own_symmetry():
     options = {"device": "willow_pink", "shots": 100_000, "effort": "fast"}
     excited = cg.grow_ansatz(molecule("H2"), states=2, **options).states[1]
     assert abs(excited.corrected_energy - excited.energy) < 0.03
+
+
+def test_the_iterative_solver_finds_the_same_states(monkeypatch):
+    problem = molecule("H2O", freeze_core=True)
+    monkeypatch.setattr("chemgadget.chemistry.correlation.fci._SMALL", 0)
+    found = [state.energy for state in problem._lowest_states(4)]
+    assert found == pytest.approx(dense_states(problem)[0][:4], abs=1e-7)
 
 
 def test_minimising_an_excited_state_again_gets_a_note():
