@@ -63,7 +63,7 @@ def lowest_states(
         report("Solving full CI", done / len(order))
         ceiling = states[-1].energy - DEGENERATE if len(states) == count else np.inf
         block = _Block(integrals, electrons, labels, irrep, int(sizes[irrep]))
-        for state in block.states_below(ceiling, min(count, available[irrep])):
+        for state in block.states_below(ceiling, min(count, int(available[irrep]))):
             states.insert(sum(old.energy < state.energy + DEGENERATE for old in states), state)
         del states[count:]
     return states
