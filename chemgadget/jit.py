@@ -1,5 +1,11 @@
-"""Numba, set up once for every hot loop."""
+"""Numba, set up once for every hot loop.
 
+Numba has no public way to turn reference counting off, or to leave a helper unoptimised until it
+is inlined. So pyproject.toml bounds its version, and tests/test_jit.py fails on one that no longer
+does either. This is the only module that relies on them.
+"""
+
+import inspect
 import zlib
 from collections.abc import Callable
 from functools import cache
@@ -7,12 +13,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import codegen, compiler
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
 
 Function = Callable[..., Any]
-
-# Numba has no public way to turn reference counting off. So pyproject.toml bounds its version, and
-# tests/test_jit.py fails on one that no longer honours this option.
-_UNCOUNTED: dict[str, Any] = {"_nrt": False}
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -30,13 +35,49 @@ def lean_kernel(function: Function) -> Function:
 
     With tuples of many arrays, the counting would cost more than the work.
     """
-    return kernel(function, **_UNCOUNTED)
+    return kernel(function, _nrt=False)
 
 
 def step(function: Function) -> Function:
-    """Compile a helper that only compiled code calls. It is lean, and always inlined."""
-    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_UNCOUNTED}
-    return numba.njit(function, error_model="numpy", forceinline=True, **lean)
+    """A helper that only compiled code can call. It is lean, and always inlined."""
+
+    def typer(_: Any, *kinds: Any) -> Any:
+        draft = _drafted(function, tuple(map(numba.types.unliteral, kinds)))
+
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            context.add_linking_libs([draft.library])
+            return context.call_internal(builder, draft.fndesc, signature, values)
+
+        return draft.signature, lower
+
+    own = inspect.signature(function).parameters.values()
+    first = inspect.Parameter("_context", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    typer.__signature__ = inspect.Signature([first, *own])  # type: ignore[attr-defined]
+    typer.__name__ = function.__name__
+    return intrinsic(typer)
+
+
+class _Draft(codegen.JITCodeLibrary):
+    """Code that is only ever linked into a kernel.
+
+    Numba would optimise each step and make machine code of it, and again inside each caller.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@cache
+def _drafted(function: Function, kinds: tuple[Any, ...]) -> Any:
+    flags: Any = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.forceinline = True
+    flags.nrt, flags.error_model = False, "numpy"
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    library = _Draft(cpu_target.target_context.codegen(), function.__qualname__)
+    return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library)
 
 
 @cache
