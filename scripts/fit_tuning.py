@@ -2,9 +2,9 @@
 
     python scripts/fit_tuning.py ANCHORED H4_JW_interleaved LiH_JW_evolution H2O_BK_evolution
 
-An input is a row of the benchmark or a .paulis file. Each trial changes a few constants at random,
-and is kept if it lowers the geometric mean of the cost. The search is chaotic, so part of any gain
-is luck: trust the last line, which repeats the comparison with seeds that the fit never saw.
+An input is a row of the benchmark or a .paulis file. The search is chaotic, so one comparison says
+little. Each trial therefore changes all the constants at random, both ways, and moves a little to
+the better side; the fit is the mean of the later trials. The last line compares it with the start.
 """
 
 import argparse
@@ -25,10 +25,12 @@ from chemgadget.synthesis.network.tuning import SearchSettings, Tuning
 from chemgadget.synthesis.reordering import free_tasks
 
 TUNINGS = {name: value for name, value in vars(constants).items() if isinstance(value, Tuning)}
-STEP = 0.4  # The spread of a change, in the logarithm.
-CHANGES = 3
+# The constants that are fitted, as logarithms. One that is zero stays zero.
+FITTED = [name for name, kind in Tuning.__annotations__.items() if kind is float]
+SPREAD = 0.25  # Of a trial's change.
+RATE = 6.0  # The move, for each unit of slope in the logarithm of the cost.
 # The other figure counts a little, so that the fit does not trade it away for nothing.
-OTHER_FIGURE = 0.15
+OTHER_FIGURE = 0.25
 
 
 def main() -> None:
@@ -43,21 +45,22 @@ def main() -> None:
     given = parser.parse_args()
     tasks = [task for name in given.inputs for task in tasks_of(name, given)]
 
-    def cost(tuning: Tuning, seeds: Sequence[int] = (0,)) -> float:
+    def cost(tuning: Tuning, seeds: Sequence[int]) -> float:
         settings = [SearchSettings(tuning, given.width, seed) for seed in seeds]
         searches = search_all(list(product(tasks, settings)), "Fitting")
         figures = [Options(objective=given.objective).cost(len(s.moves), s.depth) for s in searches]
         return geometric_mean((1 + own) * (1 + other) ** OTHER_FIGURE for own, other in figures)
 
     rng, start = np.random.default_rng(0), TUNINGS[given.tuning]
-    best, least = start, cost(start)
+    path = [np.zeros(len(FITTED))]
     for trial in range(given.trials):
-        changed = varied(best, rng)
-        if (found := cost(changed)) < least:
-            print(f"trial {trial}: {found / least - 1:.2%}", flush=True)
-            best, least = changed, found
+        change = SPREAD * rng.choice([-1, 1], len(FITTED))
+        up, down = (cost(varied(start, path[-1] + way * change), [trial]) for way in (1, -1))
+        slope = np.clip(np.log(up / down) / (2 * SPREAD), -0.04, 0.04)
+        path.append(path[-1] - RATE * slope * change)
+    best, fresh = varied(start, np.mean(path[len(path) // 2 :], axis=0)), range(-4, 0)
     print(f"{given.tuning} = {best}")
-    print(f"On fresh seeds: {cost(best, (1, 2)) / cost(start, (1, 2)) - 1:+.2%}")
+    print(f"On fresh seeds: {cost(best, fresh) / cost(start, fresh) - 1:+.2%}")
 
 
 def tasks_of(name: str, given: argparse.Namespace) -> list[Task]:
@@ -76,19 +79,10 @@ def grid(qubits: int, columns: int) -> tuple[tuple[int, int], ...]:
     return tuple(sorted({(a, b) for a, b in along + down if b < qubits}))
 
 
-def varied(tuning: Tuning, rng: np.random.Generator) -> Tuning:
-    values = tuning._asdict()
-    for name in rng.choice(
-        [name for name in values if name != "free_words"], CHANGES, replace=False
-    ):
-        factor = float(np.exp(STEP * rng.normal()))
-        if name == "slack":
-            values[name] = max(0, values[name] + (1 if factor > 1 else -1))
-        elif name == "decay":
-            values[name] = round(values[name] ** factor, 4)
-        else:
-            values[name] = float(f"{values[name] * factor:.2g}")
-    return Tuning(**values)
+def varied(tuning: Tuning, logarithms: np.ndarray) -> Tuning:
+    factors = dict(zip(FITTED, np.exp(logarithms).tolist(), strict=True))
+    values = {name: float(f"{getattr(tuning, name) * factors[name]:.2g}") for name in FITTED}
+    return tuning._replace(**values | {"decay": round(tuning.decay ** factors["decay"], 4)})
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def network(target: Target, options: Options) -> GateList:
     if not target.sequence.qubits:
         return GateList.of(0, [])
     tunings = TUNINGS[options.objective, options.edges is not None]
-    return best_of(product(tunings, both_ways(target, options)), options)
+    return best_of(product(tunings, both_ways(target, options)), options, by_excerpts=True)
 
 
 def best_of(
@@ -35,10 +35,12 @@ def best_of(
     options: Options,
     finalists: int = 2,
     breadth: float = 1.0,
+    by_excerpts: bool = False,
 ) -> GateList:
     """Give every trial a narrow beam and the best a wide one, and return the winner's gates.
 
-    `breadth` multiplies the wide beam that the effort asks for.
+    `breadth` multiplies the wide beam that the effort asks for. Trials can be judged
+    `by_excerpts` only if their tasks have the same gadgets in the same order, or its reverse.
     """
     widths = WIDTHS[options.effort]
 
@@ -48,18 +50,22 @@ def best_of(
     def cost(search: BeamSearch) -> tuple[int, int]:
         return options.cost(len(search.moves), search.depth)
 
-    narrow = [
+    jobs = [
         (task, SearchSettings(tuning, narrowed(task, widths.pilot), seed))
         for seed, (tuning, task) in enumerate(trials)
     ]
-    pilots = sorted(search_all(narrow, "Trying narrow searches"), key=cost)
+    narrow = [(task.excerpt if by_excerpts else task, settings) for task, settings in jobs]
+    pilots = search_all(narrow, "Trying narrow searches")
+    ranking = sorted(range(len(jobs)), key=lambda trial: cost(pilots[trial]))
 
-    finals, leader = [], pilots[0]
-    affordable = widths.budget // max(len(leader.moves), 1)
-    usual = min(max(affordable, widths.narrowest), widths.widest)
-    width = narrowed(leader.task, int(breadth * usual))
-    if leader.moves and width > leader.settings.width:
-        wide = [(each.task, each.settings._replace(width=width)) for each in pilots[:finalists]]
-        finals = search_all(wide, "Searching")
-    best = min(finals + pilots, key=cost)
+    leader, (whole, _) = pilots[ranking[0]], jobs[ranking[0]]
+    found = pilots if leader.task is whole else []
+    moves = len(leader.moves) * max(len(whole.strings), 1) // max(len(leader.task.strings), 1)
+    usual = min(max(widths.budget // max(moves, 1), widths.narrowest), widths.widest)
+    width = narrowed(whole, int(breadth * usual))
+    if not found or (moves and width > leader.settings.width):
+        chosen = (jobs[trial] for trial in ranking[:finalists])
+        wide = [(task, settings._replace(width=width)) for task, settings in chosen]
+        found = search_all(wide, "Searching") + found
+    best = min(found, key=cost)
     return emit(best.task, best.moves, best.landings())

@@ -88,18 +88,30 @@ def support_changes(beam: Beam, state: int, word: int, move: int) -> tuple[int, 
 
 
 @step
-def quad_changes(beam: Beam, state: int, word: int, move: int) -> tuple[Any, Any, Any]:
-    """`support_changes` for the four words from `word` on."""
+def _quad_columns(beam: Beam, state: int, word: int, move: int) -> Columns:
     a, _, b, _ = parts_of(move)
     row_a, row_b = state * beam.bits.shape[1] + 2 * a, state * beam.bits.shape[1] + 2 * b
-    columns = (
+    return (
         load_quad(beam.bits, row_a, word),
         load_quad(beam.bits, row_a + 1, word),
         load_quad(beam.bits, row_b, word),
         load_quad(beam.bits, row_b + 1, word),
     )
+
+
+@step
+def quad_changes(beam: Beam, state: int, word: int, move: int) -> tuple[Any, Any, Any]:
+    """`support_changes` for the four words from `word` on."""
+    a, _, b, _ = parts_of(move)
     free_a, free_b = load_quad(beam.unpinned, a, word), load_quad(beam.unpinned, b, word)
-    return _changes(columns, move, free_a, free_b)
+    return _changes(_quad_columns(beam, state, word, move), move, free_a, free_b)
+
+
+@step
+def quad_on_both(beam: Beam, state: int, word: int, move: int) -> Any:
+    """The slots with a letter on both qubits. No move on that pair makes them heavier."""
+    xa, za, xb, zb = _quad_columns(beam, state, word, move)
+    return (xa | za) & (xb | zb)
 
 
 @step

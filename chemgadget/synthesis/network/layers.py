@@ -47,5 +47,5 @@ def place_rotation(openings: np.ndarray, state: int, qubit: int, letter: int) ->
 @step
 def _free_layers(lag: int, opening: int, letter: int) -> int:
     """A qubit's free layers, from one that is `lag` past its depth downwards."""
-    gaps = opening >> 2 if opening & 3 == letter else 0
+    gaps = (opening >> 2) * (opening & 3 == letter)
     return (((gaps + 1) << min(lag, _HORIZON)) - 1) & ((1 << _HORIZON) - 1)

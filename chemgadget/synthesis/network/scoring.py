@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from chemgadget.jit import step
-from chemgadget.synthesis.network.frame import parts_of, quad_changes
+from chemgadget.synthesis.network.frame import parts_of, quad_changes, quad_on_both, words_in_use
 from chemgadget.synthesis.network.graph import Graph, remembered_span, toggled_span
 from chemgadget.synthesis.network.layers import earliest_layer
 from chemgadget.synthesis.network.simd import (
     QUAD_WORDS,
     WORD_BITS,
+    choose_slots,
     count_ones,
     lowest_one,
     sum_slots,
@@ -26,19 +27,21 @@ from chemgadget.synthesis.network.simd import (
 from chemgadget.synthesis.network.state import (
     ADMITTED,
     CANDIDATES,
+    NONE,
     OCCUPIED,
+    SCORED_WORDS,
     Workspace,
     frame_slot,
     window_words,
 )
-from chemgadget.synthesis.network.tuning import HOMING_RANGE, WINDOW_WORDS, Tuning
+from chemgadget.synthesis.network.tuning import HOMING_RANGE, NEGLIGIBLE, WINDOW_WORDS, Tuning
 from chemgadget.synthesis.network.window import count_pending, ready_slots
 
-# The integer that stands for a score of one. Four prices, rewards included, should fit 16 bits.
-UNIT = 2048
+# The integer that stands for a score of one. Sixteen prices should fit 16 bits.
+UNIT = 1024
 
 # Rows of Pool.prices without a graph. With one, row k is for qubit k joining or leaving.
-_HEAVIER, _LIGHTER = 0, 1
+_HEAVIER, _LIGHTER, _ON_PAIR = range(3)
 
 
 @step
@@ -48,9 +51,9 @@ def set_emphasis(work: Workspace) -> None:
     emphasis = 1.0
     for age in range(work.counters[OCCUPIED]):
         slot, blockers = np.int64(window.by_age[age]), 0
-        for word in range(WINDOW_WORDS if window.keeps_order else 0):
+        for word in range(min(window_words(beam), WINDOW_WORDS * window.keeps_order)):
             blockers += count_ones(window.blockers[word, slot] & beam.pending[leader, word])
-        window.emphasis[slot] = emphasis / (1 + tuning.blocker_discount * blockers)
+        window.emphasis[slot] = tuning.floor + emphasis / (1 + tuning.blocker_discount * blockers)
         if beam.pending[leader, slot >> 6] >> (slot & 63) & 1:
             emphasis *= tuning.decay
 
@@ -65,26 +68,33 @@ def set_emphasis(work: Workspace) -> None:
     for row in range(2 * work.qubits):
         window.emphasis[frame_slot(beam, row)] = emphasis
 
+    only_window = not tuning.far and emphasis < NEGLIGIBLE
+    work.counters[SCORED_WORDS] = window_words(beam) if only_window else words_in_use(beam)
+
 
 @step
 def score_candidates(work: Workspace, graph: Graph | None, state: int, start: int) -> None:
     """Put the state's candidates in the pool from `start` on, each with the score it leads to."""
-    beam, pool = work.beam, work.pool
-    score = _price_slots(work, graph, state)
+    beam, pool, end = work.beam, work.pool, work.counters[SCORED_WORDS]
+    score, pair = _price_slots(work, graph, state), NONE
     for index in range(work.counters[CANDIDATES]):
         move, change = pool.candidates[index], 0
-        for quad in range(beam.bits.shape[2] // QUAD_WORDS):
+        for quad in range((end + QUAD_WORDS - 1) // QUAD_WORDS):
             word = QUAD_WORDS * quad
-            on_a, on_b, lighter = quad_changes(beam, state, word, move)
+            on_a, on_b, _ = quad_changes(beam, state, word, move)
             if graph is None:
-                heavier = (on_a | on_b) ^ lighter
-                change += sum_slots(pool.prices, word, _HEAVIER, heavier, _LIGHTER, lighter)
+                if move >> 4 != pair:  # A pair's moves come together, and share a row of prices.
+                    on_both = quad_on_both(beam, state, word, move)
+                    choose_slots(pool.prices, _ON_PAIR, word, end, on_both, _LIGHTER, _HEAVIER)
+                change += sum_slots(pool.prices, _ON_PAIR, word, end, on_a | on_b)
             else:
                 a, _, b, _ = parts_of(move)
-                for place in range(QUAD_WORDS):
+                for place in range(min(QUAD_WORDS, end - word)):
                     _price_toggles(work, graph, state, word + place, a, word_of(on_a, place))
                     _price_toggles(work, graph, state, word + place, b, word_of(on_b, place))
-                change += sum_slots(pool.prices, word, a, on_a, b, on_b)
+                change += sum_slots(pool.prices, a, word, end, on_a)
+                change += sum_slots(pool.prices, b, word, end, on_b)
+        pair = move >> 4
         entry = np.uint32(start + index)
         pool.moves[entry], pool.parents[entry], pool.scores[entry] = move, state, score + change
     _score_depths(work, state, start)
@@ -109,7 +119,8 @@ def _price_slots(work: Workspace, graph: Graph | None, state: int) -> int:
     """Return the state's score without depth, and note what each slot's next step would add."""
     beam, tuning, prices, one = work.beam, work.tuning, work.pool.prices, np.float32(1)
     total, reward = np.int32(0), int(UNIT * tuning.reward)
-    for slot in range(frame_slot(beam, 2 * work.qubits + 31) & ~31):  # Whole vectors are quicker.
+    in_use = frame_slot(beam, 2 * work.qubits + 31) & ~31  # Whole vectors are quicker.
+    for slot in range(min(in_use, WORD_BITS * work.counters[SCORED_WORDS])):
         emphasis, weight = work.window.emphasis[slot], np.float32(beam.weights[state, slot])
         burden = _burden(emphasis, weight, _curve(tuning, weight))
         total = np.int32(total + burden)
@@ -174,23 +185,22 @@ def _reward(work: Workspace, row: int, word: int, slots: int) -> None:
 def _score_depths(work: Workspace, state: int, start: int) -> None:
     """The soft maximum is log(sum of exp(sharpness * depth)) / sharpness."""
     depths, pool, tuning = work.beam.depths, work.pool, work.tuning
-    deepest, total = 0, 0.0
+    deepest, total = 0, np.float32(0)
     for qubit in range(work.qubits):
         deepest = max(deepest, depths[state, qubit])
     for qubit in range(work.qubits):
-        total += _heat(pool.heat, deepest - depths[state, qubit])
-    placing, score = (-1, -1, -1), 0
+        pool.heats[qubit] = _heat(pool.heat, deepest - depths[state, qubit])
+        total += pool.heats[qubit]
+    base = int(UNIT * tuning.depth_price) * deepest
+    doubling_price = int(UNIT * tuning.depth_price * math.log(2) / tuning.depth_sharpness)
     for index in range(work.counters[CANDIDATES]):
         a, p, b, q = parts_of(pool.candidates[index])
-        lag = deepest - earliest_layer(depths, work.beam.openings, state, a, p, b, q)
-        if (a, b, lag) != placing:  # A pair's moves come together, and mostly share a logarithm.
-            placing, after = (a, b, lag), total
-            for qubit in (a, b):
-                old_lag = deepest - depths[state, qubit]
-                after += _heat(pool.heat, min(old_lag, lag)) - _heat(pool.heat, old_lag)
-            soft_depth = deepest + math.log(after) / tuning.depth_sharpness
-            score = int(UNIT * tuning.depth_price * soft_depth)
-        pool.depth_scores[np.uint32(start + index)] = score
+        layer = earliest_layer(depths, work.beam.openings, state, a, p, b, q)
+        heat, on_a, on_b = _heat(pool.heat, deepest - layer), pool.heats[a], pool.heats[b]
+        after = total + ((max(heat, on_a) - on_a) + (max(heat, on_b) - on_b))
+        # But for a constant, a float's bits are 2^23 times a rough logarithm to base two.
+        rough_log = np.float32(after).view(np.int32)
+        pool.depth_scores[np.uint32(start + index)] = base + (doubling_price * rough_log >> 23)
 
 
 @step

@@ -6,7 +6,7 @@ operations into whatever the processor has.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from inspect import signature
 from typing import Any
 
@@ -20,7 +20,8 @@ QUAD_WORDS = 4
 
 _MASK = ir.VectorType(ir.IntType(1), WORD_BITS)
 _SHORTS = ir.VectorType(ir.IntType(16), WORD_BITS)
-_INTEGERS = ir.VectorType(ir.IntType(32), WORD_BITS)
+_PIECE = ir.VectorType(ir.IntType(16), 16)
+_SUMS = ir.VectorType(ir.IntType(32), 16)
 _WORD = ir.IntType(64)
 _QUAD = ir.VectorType(_WORD, QUAD_WORDS)
 
@@ -118,24 +119,29 @@ def slots_equal(builder: Any, table: Any, row: Any, word: Any, value: Any) -> An
 
 
 @_instruction
-def sum_slots(
-    builder: Any, table: Any, word: Any, row: Any, mask: Any, other_row: Any, other_mask: Any
-) -> Any:
-    """Add up one row's slots under the quad `mask`, and another's under `other_mask`.
+def sum_slots(builder: Any, table: Any, row: Any, word: Any, end: Any, quad: Any) -> Any:
+    """Add up a row's slots under `quad`, in the words from `word` to before `end`.
 
-    No slot is in both. The four words are added in 16 bits, before the slots of a word are.
+    Those that are 16 apart are first added in 16 bits.
     """
-    total = _SHORTS(None)
-    for place in map(_WORD, range(QUAD_WORDS)):
-        chosen = _SHORTS(None)
-        for source, quad in ((row, mask), (other_row, other_mask)):
-            slots = builder.bitcast(builder.extract_element(quad, place), _MASK)
-            values = _load(builder, table, source, builder.add(word, place))
-            chosen = builder.select(slots, values, chosen)
-        total = builder.add(total, chosen)
-    kind = ir.FunctionType(_INTEGERS.element, [_INTEGERS])
-    add_up = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.add.v64i32")
-    return builder.sext(builder.call(add_up, [builder.sext(total, _INTEGERS)]), _WORD)
+    total = cgutils.alloca_once_value(builder, _PIECE(None))
+    for mask, (values,) in _pieces(builder, table, [row], word, end, quad):
+        chosen = builder.select(mask, builder.load(values, align=2), _PIECE(None))
+        builder.store(builder.add(builder.load(total), chosen), total)
+    kind = ir.FunctionType(_SUMS.element, [_SUMS])
+    add_up = cgutils.get_or_insert_function(builder.module, kind, "llvm.vector.reduce.add.v16i32")
+    return builder.sext(builder.call(add_up, [builder.sext(builder.load(total), _SUMS)]), _WORD)
+
+
+@_instruction
+def choose_slots(
+    builder: Any, table: Any, row: Any, word: Any, end: Any, quad: Any, inside: Any, outside: Any
+) -> None:
+    """Fill those words of a row: from the row `inside` under `quad`, and else from `outside`."""
+    rows = [row, inside, outside]
+    for mask, (target, *sources) in _pieces(builder, table, rows, word, end, quad):
+        values = (builder.load(source, align=2) for source in sources)
+        builder.store(builder.select(mask, *values), target, align=2)
 
 
 @_instruction
@@ -154,6 +160,24 @@ def copy_row(builder: Any, array: Any, source: Any, target: Any) -> None:
     cgutils.raw_memcpy(builder, _row_start(builder, array, target), origin, size, 1)
 
 
+def _pieces(
+    builder: Any, table: Any, rows: list[Any], word: Any, end: Any, quad: Any
+) -> Iterator[tuple[Any, list[Any]]]:
+    """Each 16 slots of a quad before the word `end`: their mask, and their address in each row.
+
+    Without mask registers, LLVM makes poor code of all 64 slots of a word at once.
+    """
+    masks, pieces = builder.bitcast(quad, _PIECE), WORD_BITS // _PIECE.count
+    for place in range(QUAD_WORDS):
+        own = builder.add(word, _WORD(place))
+        starts = [_address(builder, table, row, own, _PIECE) for row in rows]
+        with builder.if_then(builder.icmp_signed("<", own, end), likely=True):
+            for piece in range(pieces):
+                bits = builder.extract_element(masks, _WORD(pieces * place + piece))
+                mask = builder.bitcast(bits, ir.VectorType(ir.IntType(1), _PIECE.count))
+                yield mask, [builder.gep(start, [_WORD(piece)]) for start in starts]
+
+
 def _repeated(builder: Any, value: Any, times: int) -> Any:
     single = builder.insert_element(ir.VectorType(value.type, times)(None), value, _WORD(0))
     return builder.shuffle_vector(single, single, ir.VectorType(ir.IntType(32), times)(None))
@@ -164,9 +188,9 @@ def _row_start(builder: Any, array: Any, row: Any) -> Any:
     return builder.gep(builder.bitcast(array.data, cgutils.voidptr_t), [offset])
 
 
-def _address(builder: Any, table: Any, row: Any, word: Any) -> Any:
+def _address(builder: Any, table: Any, row: Any, word: Any, kind: Any = _SHORTS) -> Any:
     start = builder.bitcast(_row_start(builder, table, row), _SHORTS.as_pointer())
-    return builder.gep(start, [word])
+    return builder.bitcast(builder.gep(start, [word]), kind.as_pointer())
 
 
 def _load(builder: Any, table: Any, row: Any, word: Any) -> Any:

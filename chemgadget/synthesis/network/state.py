@@ -22,7 +22,7 @@ from chemgadget.synthesis.network.tuning import Tuning
 # Columns of Beam.notes.
 IDLE_MOVES, FINGERPRINT, ORIGIN, STAGE, FOCUS = range(5)
 # Entries of Workspace.counters.
-LEVEL, MEMBERS, ADMITTED, OCCUPIED, CANDIDATES, STAMP, WINNER = range(7)
+LEVEL, MEMBERS, ADMITTED, OCCUPIED, SCORED_WORDS, CANDIDATES, STAMP, WINNER = range(8)
 
 NONE = -1
 
@@ -70,6 +70,7 @@ class Pool(NamedTuple):
     curve: np.ndarray  # [weight]: see `curve_at`.
     support: np.ndarray
     heat: np.ndarray  # exp(-sharpness * lag), from a lag of -1 on.
+    heats: np.ndarray  # [qubit]: that of its lag in the current state.
 
 
 class Workspace(NamedTuple):

@@ -1,6 +1,6 @@
 """A target, restated as the one problem that the search solves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from chemgadget.gadgets.angles import Angles
 from chemgadget.gadgets.strings import PauliStrings, X, Z, pack_bits
 from chemgadget.synthesis.cliffords import conjugated
 from chemgadget.synthesis.job import Options, Target
+from chemgadget.synthesis.network.tuning import EXCERPT_PIECES, excerpt_length
 from chemgadget.synthesis.stabilisers import fresh_stabilisers
 
 
@@ -50,6 +51,19 @@ class Task:
         """[qubit, row]: the letters of the images of each X, and then of each Z."""
         x_to_x, x_to_z, z_to_x, z_to_z, *_ = self.frame.to_numpy()
         return (X * np.vstack([x_to_x, z_to_x]) + Z * np.vstack([x_to_z, z_to_z])).T
+
+    @cached_property
+    def excerpt(self) -> "Task":
+        """Evenly spaced stretches of a long task, on which to compare tunings; else the whole."""
+        length = len(self.strings)
+        share = excerpt_length(length, self.qubits) / max(length, 1)
+        if share > 0.5:
+            return self
+        phases = (np.arange(length) + 0.5) * EXCERPT_PIECES / length % 1
+        kept = np.flatnonzero(np.abs(phases - 0.5) < share / 2)
+        gadgets = (np.cumsum(~self.releases) - 1)[kept[~self.releases[kept]]]
+        strings, releases = self.strings[kept], self.releases[kept]
+        return replace(self, strings=strings, releases=releases, angles=self.angles[gadgets])
 
 
 def both_ways(target: Target, options: Options) -> tuple[Task, Task]:

@@ -5,7 +5,7 @@ The values are fitted to whole families of inputs, and none is sharp: see script
 
 from typing import NamedTuple
 
-# The window holds 64 gadgets a word. With the order kept, a third word gained nothing.
+# The window holds 64 gadgets a word. With the order kept, this is the most: a third gained nothing.
 WINDOW_WORDS = 2
 # The far sample is drawn from this many gadgets past the window, one every so many moves. Quicker
 # redrawing makes the score drift, and the beam then favours luck.
@@ -13,6 +13,8 @@ FAR_REACH = 1500
 FAR_PERIOD = 8
 # Homing is at half strength when this many gadgets a qubit remain.
 HOMING_RANGE = 0.4
+# With no far sample, and less emphasis than this on the frame, only the window is scored.
+NEGLIGIBLE = 0.005
 # Candidates for each state: all of them, for a gadget of weight 11 or less.
 MAX_CANDIDATES = 256
 # How many moves without finishing a gadget may use `slack`.
@@ -31,47 +33,51 @@ class Tuning(NamedTuple):
     homing: float  # ...and in addition near the end.
     depth_price: float  # For each layer.
     depth_sharpness: float  # How far the deepest qubit alone decides the depth.
+    floor: float = 0.0  # What a gadget counts besides, however late in the window it comes.
     slack: int = 0  # How much heavier than the lightest a gadget may be, and have candidates.
-    free_words: int = WINDOW_WORDS  # The size of the window when the order is free.
+    words: int = WINDOW_WORDS  # The size of the window.
 
 
 # No one tuning suits every input, so narrow pilot searches try several.
 
 # Strings that are light in the input's own frame, as in chemistry: stay close to that frame.
 ANCHORED = Tuning(
-    decay=0.965,
+    decay=0.954,
     blocker_discount=0.1,
-    bend=1.8,
-    reward=0.85,
-    far=0.15,
-    anchor=0.32,
-    homing=0.07,
-    depth_price=0.45,
-    depth_sharpness=2.5,
+    bend=1.5,
+    reward=0.6,
+    far=0.12,
+    anchor=0.29,
+    homing=0.054,
+    depth_price=0.42,
+    depth_sharpness=1.0,
+    floor=0.03,
 )
 # Wide layers of commuting strings, as on a lattice: being unblocked counts, not being next.
 LAYERED = Tuning(
-    decay=0.99,
-    blocker_discount=2.5,
-    bend=6.0,
-    reward=1.0,
-    far=0.22,
-    anchor=0.18,
-    homing=0.03,
+    decay=0.988,
+    blocker_discount=3.5,
+    bend=14.0,
+    reward=1.1,
+    far=0.17,
+    anchor=0.45,
+    homing=0.033,
     depth_price=0.7,
-    depth_sharpness=4.0,
+    depth_sharpness=5.0,
+    floor=0.028,
 )
 # Strings with nothing in common: only the next few matter.
 ROAMING = Tuning(
-    decay=0.86,
+    decay=0.87,
     blocker_discount=0.3,
     bend=4.0,
-    reward=2.8,
-    far=0.01,
+    reward=2.3,
+    far=0.0,
     anchor=0.0,
     homing=0.1,
     depth_price=0.32,
     depth_sharpness=1.4,
+    words=1,
 )
 # Depth before all else: work on many gadgets at once.
 SHALLOW = Tuning(
@@ -122,7 +128,7 @@ GATHERING = Tuning(
     homing=0.014,
     depth_price=0.98,
     depth_sharpness=2.1,
-    free_words=14,
+    words=14,
 )
 # Local strings, as on a lattice or a graph: finish one neighbourhood before the next.
 SWEEPING = GATHERING._replace(
@@ -133,10 +139,12 @@ SWEEPING = GATHERING._replace(
     homing=0.041,
     depth_price=0.58,
     depth_sharpness=3.2,
-    free_words=2,
+    words=2,
 )
 # Few strings, where undoing the frame is much of the cost.
 HOMING = SWEEPING._replace(decay=0.99, bend=1.5, reward=2.0, homing=0.15, depth_price=0.3)
+# Strings with nothing in common.
+WANDERING = ROAMING._replace(decay=0.99, far=0.01, words=2)
 # Depth before all else.
 PACKING = GATHERING._replace(
     decay=0.996,
@@ -147,7 +155,7 @@ PACKING = GATHERING._replace(
     homing=0.47,
     depth_price=28.0,
     depth_sharpness=10.0,
-    free_words=6,
+    words=6,
 )
 # On a graph.
 ROUTED_FREELY = GATHERING._replace(
@@ -158,13 +166,13 @@ ROUTED_FREELY = GATHERING._replace(
     homing=0.033,
     depth_price=0.3,
     depth_sharpness=1.0,
-    free_words=2,
+    words=2,
 )
 
 FREE_TUNINGS = {
-    ("count", False): (GATHERING, SWEEPING, HOMING, ROAMING._replace(decay=0.99)),
+    ("count", False): (GATHERING, SWEEPING, HOMING, WANDERING),
     ("count", True): (ROUTED_FREELY, SWEEPING, ROUTED._replace(slack=1)),
-    ("depth", False): (PACKING, GATHERING._replace(depth_price=3.0, free_words=6), SWEEPING),
+    ("depth", False): (PACKING, GATHERING._replace(depth_price=3.0, words=6), SWEEPING),
     ("depth", True): (ROUTED_FREELY._replace(depth_price=2.0), ROUTED_FREELY),
 }
 
@@ -180,9 +188,18 @@ class Widths(NamedTuple):
 
 WIDTHS = {
     "fast": Widths(pilot=1, narrowest=1, widest=32, budget=4_000),
-    "default": Widths(pilot=2, narrowest=32, widest=512, budget=25_000),
+    "default": Widths(pilot=1, narrowest=32, widest=512, budget=25_000),
     "best": Widths(pilot=32, narrowest=512, widest=8192, budget=6_000_000),
 }
+
+# Pilots see an excerpt of a long input, in this many pieces.
+EXCERPT_PIECES = 3
+
+
+def excerpt_length(gadgets: int, qubits: int) -> int:
+    """Long enough for the frame to drift. On a shorter one, a tuning with no anchor looks good."""
+    return max(768, 24 * qubits, gadgets // 16)
+
 
 # A state grows with the square of the qubits, so past this many the beam narrows in proportion.
 FULL_WIDTH_QUBITS = 96

@@ -81,7 +81,7 @@ def ready_slots(beam: Beam, window: Window, state: int, word: int, weight: int) 
     untested = ready = slots_equal(beam.weights, state, word, weight) & beam.pending[state, word]
     while untested and window.keeps_order:
         bit, blockers = lowest_one(untested), 0
-        for other in range(WINDOW_WORDS):
+        for other in range(min(window_words(beam), WINDOW_WORDS)):
             blockers |= window.blockers[other, WORD_BITS * word + bit] & beam.pending[state, other]
         ready ^= (blockers != 0) << bit
         untested &= untested - 1
@@ -158,13 +158,13 @@ def _admit(work: Workspace, graph: Graph | None, slot: int) -> bool:
 @step
 def _find_blockers(window: Window, qubits: int, slot: int, gadget: int) -> None:
     """The newcomer waits for every slot that anticommutes with it, and none waits for it."""
-    word, bit = slot >> 6, slot & 63
-    for other in range(WINDOW_WORDS):
+    word, bit, words = slot >> 6, slot & 63, min(len(window.blockers), WINDOW_WORDS)
+    for other in range(words):
         window.blockers[other, slot] = 0
     for row in range(2 * qubits):
         is_factor = window.strings[gadget, row >> 6] >> (row & 63) & 1
         partner = row + qubits if row < qubits else row - qubits
-        for other in range(WINDOW_WORDS):
+        for other in range(words):
             window.blockers[other, slot] ^= window.columns[partner, other] & -is_factor
         window.columns[row, word] = window.columns[row, word] & ~(1 << bit) | is_factor << bit
     for other in range(len(window.gadgets)):

@@ -18,7 +18,7 @@ from chemgadget.synthesis.network.state import (
     Workspace,
 )
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, WINDOW_WORDS, SearchSettings, Tuning
+from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, SearchSettings, Tuning
 
 # Arrays of indices are unsigned, which spares compiled code the test for negative ones.
 _INDEX = np.uint32
@@ -34,7 +34,7 @@ def new_workspace(task: Task, settings: SearchSettings) -> Workspace:
     return Workspace(
         beam,
         _new_window(task, words, beam.weights.shape[1]),
-        _new_pool(task.qubits, settings, WORD_BITS * beam.bits.shape[2]),
+        _new_pool(task.qubits, settings, beam.weights.shape[1]),
         np.zeros(settings.width, _INDEX),
         counters,
         settings.tuning,
@@ -46,7 +46,7 @@ def new_workspace(task: Task, settings: SearchSettings) -> Workspace:
 
 def words_of_window(task: Task, tuning: Tuning) -> int:
     needed = max(1, -(-len(task.strings) // WORD_BITS))
-    return WINDOW_WORDS if task.keeps_order else min(needed, tuning.free_words)
+    return min(needed, tuning.words)
 
 
 def _new_beam(task: Task, width: int, window_words: int) -> Beam:
@@ -77,12 +77,12 @@ def _new_window(task: Task, words: int, slots: int) -> Window:
     size = WORD_BITS * words
     return Window(
         strings=task.factors,
-        columns=np.zeros((2 * task.qubits, WINDOW_WORDS), np.int64),
+        columns=np.zeros((2 * task.qubits, words), np.int64),
         releases=task.releases,
         keeps_order=task.keeps_order,
         gadgets=np.full(size, NONE, np.int64),
         by_age=np.zeros(size, _INDEX),
-        blockers=np.zeros((WINDOW_WORDS, size), np.int64),
+        blockers=np.zeros((words, size), np.int64),
         emphasis=_aligned((slots,), np.float32),
         landings=np.full((len(task.strings), 3), NONE, np.int64),
     )
@@ -100,11 +100,12 @@ def _new_pool(qubits: int, settings: SearchSettings, slots: int) -> Pool:
         buckets=np.zeros(128 + 8 * settings.width, _INDEX),
         seen=np.zeros(16 << settings.width.bit_length(), np.int64),
         listed=np.zeros((qubits, qubits), np.int64),
-        prices=_aligned((max(qubits, 2), slots), np.int16),
+        prices=_aligned((max(qubits, 3), slots), np.int16),
         burdens=np.zeros(slots, np.int32),
         curve=curve_at(tuning, np.arange(4 * qubits, dtype=np.float32)),
         support=np.zeros(qubits + 1, _INDEX),
-        heat=np.exp(-tuning.depth_sharpness * np.arange(-1, 64)),
+        heat=np.exp(-tuning.depth_sharpness * np.arange(-1, 64)).clip(1e-20).astype(np.float32),
+        heats=np.zeros(qubits, np.float32),
     )
 
 
