@@ -5,7 +5,7 @@ and editors understand. `takes_keywords` shows the same to `help()`, and enforce
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any, TypeVar, cast, get_args
 
@@ -19,6 +19,7 @@ def takes_keywords(*receivers: Callable[..., Any]) -> Callable[[Function], Funct
     """Let choices come in any letter case, and list the keywords that go on to `receivers`."""
 
     def decorate(function: Function) -> Function:
+        own = inspect.signature(function).parameters
         signature = _spelled_out(inspect.signature(function), receivers)
         words = {name: words_of(p.annotation) for name, p in signature.parameters.items()}
 
@@ -31,6 +32,8 @@ def takes_keywords(*receivers: Callable[..., Any]) -> Callable[[Function], Funct
                     require_choice("option", name, words)
                 if name in keywords:
                     raise InputError(f"{name} is given in two spellings: keep one")
+                if name not in own and isinstance(value, Iterator):
+                    value = list(value)  # What is passed on may be read more than once.
                 keywords[name] = respelled(value, words.get(name, ()))
             return function(*arguments, **keywords)
 

@@ -73,8 +73,10 @@ def test_it_follows_its_last_solution_through_changes_of_sign(monkeypatch):
         assert np.allclose(casci.make_rdm1(), density, atol=1e-5)
 
 
-def test_a_grown_ansatz_leaves_casscf_no_orbital_unused():
-    field = mean_field(WATER)
+@pytest.mark.parametrize("width", [0.74, 0.757, 0.765])
+def test_a_grown_ansatz_does_not_strand_casscf(width):
+    """On the way lies a plateau, 29 mHa higher, where two orbitals are hardly used."""
+    field = mean_field(f"O 0 0 0; H 0 {width} 0.587; H 0 {-width} 0.587")
     casscf = with_vqe(mcscf.CASSCF(field, 4, 4), grow=True, effort="fast").run()
     assert 0 < casscf.e_tot - mcscf.CASSCF(field, 4, 4).run().e_tot < 1.6e-3
 

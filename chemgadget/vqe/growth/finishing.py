@@ -82,9 +82,12 @@ def judge(result: VqeResult, aim: Aim, task: Task, spin_excess: float) -> None:
         )
     if spin_excess > SPIN_TOLERANCE:
         faults.append(f"other spins are mixed in, and raise S^2 by {spin_excess:.2g}")
-    remedy = (
-        "raise the effort, or loosen the accuracy" if task.max_gates is None else "allow more gates"
-    )
+    if task.max_gates is not None:
+        remedy = "allow more gates"
+    elif task.synthesis.get("effort") == "best":
+        remedy = "loosen the accuracy"
+    else:
+        remedy = "raise the effort, or loosen the accuracy"
     result.converged = not faults
     result.notes += (*(f"not converged: {fault}; {remedy}" for fault in faults), *aim.notes)
 

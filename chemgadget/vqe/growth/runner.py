@@ -1,6 +1,6 @@
 """`grow_ansatz`: name an accuracy, and get the shortest circuit found that reaches it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
@@ -28,7 +28,7 @@ FINEST_ACCURACY = 1e-8
 MAX_STATES = 20
 
 # Given only a number of gates, a search still stops this close to the exact energy.
-_AS_GOOD_AS_EXACT = 1e-6
+AS_GOOD_AS_EXACT = 1e-6
 # Hartree per unit of S^2. A tight budget needs more, as mixing spins is the cheapest correlation.
 SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
 
@@ -86,12 +86,11 @@ def grow_ansatz(
     require_states(states)
     require_executor(executor)
     encoding = Encoding(problem, mapping, spin_order, symmetry, taper)
-    keywords = {k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()}
-    wishes = Postprocessing.of(Ansatz(encoding, ()), keywords)
+    wishes = Postprocessing.of(Ansatz(encoding, ()), options)
 
     grown: list[Grown] = []
     for aim in choose_aims(encoding, states, wishes.exact, goal.tolerance, not fixed_orbitals):
-        grown.append(_grown(goal.task(aim, wishes.synthesis), aim, executor, keywords))
+        grown.append(_grown(goal.task(aim, wishes.synthesis), aim, executor, options))
         if grown[-1].result._was_interrupted:
             break
     return grown[0].result if states == 1 else _spectrum(problem, grown, states)
@@ -130,14 +129,14 @@ class Goal:
         least = SPIN_PENALTY if self.max_gates is None else _SPIN_PENALTY_ON_A_BUDGET
         penalty = max(least, self.tolerance / SPIN_TOLERANCE / 2)
         wanted = Wanted(aim.energy, self.tolerance, penalty, aim.others)
-        error = _AS_GOOD_AS_EXACT if spends_all else self.tolerance
+        error = AS_GOOD_AS_EXACT if spends_all else self.tolerance
         rotates = not self.fixed_orbitals
         return Task(
             aim.subspace, aim.subspace.encoding, wanted, rotates, error, self.max_gates, synthesis
         )
 
 
-def _grown(task: Task, aim: Aim, executor: Executor | None, keywords: dict[str, Any]) -> Grown:
+def _grown(task: Task, aim: Aim, executor: Executor | None, options: Mapping[str, Any]) -> Grown:
     """One state's result. Ctrl-C ends the search; after that, it leaves out what is still to do."""
     entry, was_interrupted = best_entry(task.reproducible(), executor)
     grown = None
@@ -145,7 +144,7 @@ def _grown(task: Task, aim: Aim, executor: Executor | None, keywords: dict[str, 
         grown = settled(task, aim, entry.trial, is_hurried=was_interrupted)
         if not was_interrupted:
             add_steps(task, grown)
-        Postprocessing.of(grown.result.ansatz, keywords | {"exact": False}).add_to(grown.result)
+        Postprocessing.of(grown.result.ansatz, {**options, "exact": False}).add_to(grown.result)
     except KeyboardInterrupt:
         grown, was_interrupted = grown or settled(task, aim, entry.trial, is_hurried=True), True
     if was_interrupted:

@@ -1,7 +1,7 @@
 """`scan`: a VQE at each distance of a dissociation curve."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import replace
@@ -108,16 +108,10 @@ class _Recipe(NamedTuple):
             **{name: options[name] for name in _MINIMISER_OPTIONS if name in options}
         )
         minimiser.require_exact("a scan")
-        # Every point reads the options anew, which would exhaust an iterator.
-        listed: dict[str, Any] = {
-            k: list(v) if isinstance(v, Iterator) else v for k, v in options.items()
-        }
-        loading, building = _changed(load_molecule, listed), _changed(build_ansatz, listed)
-        running, growing = _changed(run_vqe, listed), _changed(grow_ansatz, listed)
+        loading, building = _changed(load_molecule, options), _changed(build_ansatz, options)
+        running, growing = _changed(run_vqe, options), _changed(grow_ansatz, options)
         if grows:
-            Goal(
-                **{name: listed[name] for name in GrowthKeywords.__annotations__ if name in listed}
-            )
+            Goal(**{k: options[k] for k in GrowthKeywords.__annotations__ if k in options})
             if unused := [name for name in building | running if name not in growing]:
                 raise InputError(f"{unused[0]} does not apply to a grown ansatz: leave it out")
             return cls(loading, {}, growing, grows)

@@ -23,7 +23,6 @@ _SCALE = 1e-4  # The error that the minimiser is told to expect.
 
 # The last solution's symmetry is kept while no integral breaks it by more.
 _BROKEN = 1e-6
-_UNUSED = 1e-9  # Of an electron.
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +90,12 @@ class Solution:
         return np.abs(self.basis).argmax(axis=0)[sorted({*alpha} ^ {*beta})].tolist()
 
     @property
-    def leaves_orbitals_unused(self) -> bool:
-        """Whether some combination of the active orbitals is wholly full or wholly empty."""
-        problem, vector = (
-            self.encoding.problem,
-            self.landscape.sector.full_vector(self.position.state),
-        )
+    def least_use(self) -> float:
+        """How near a combination of the active orbitals comes to being full or empty."""
+        problem = self.encoding.problem
+        vector = self.landscape.sector.full_vector(self.position.state)
         occupations = np.linalg.eigvalsh(make_rdm1(vector, problem.orbitals, problem.electrons))
-        return bool(min(occupations[0], 2 - occupations[-1]) < _UNUSED)
+        return float(min(occupations[0], 2 - occupations[-1]))
 
     def followed(
         self, integrals: Integrals, electrons: tuple[int, int], is_rough: bool

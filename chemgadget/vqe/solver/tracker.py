@@ -18,7 +18,7 @@ from chemgadget.vqe.growth.finishing import judge, result_at
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
 from chemgadget.vqe.growth.landscape.pool import Operator, Pool
 from chemgadget.vqe.growth.rounds import best_entry
-from chemgadget.vqe.growth.runner import Goal
+from chemgadget.vqe.growth.runner import AS_GOOD_AS_EXACT, Goal
 from chemgadget.vqe.postprocessing import Postprocessing
 from chemgadget.vqe.result import VqeResult
 from chemgadget.vqe.solver.solution import Solution, as_problem
@@ -29,8 +29,9 @@ _FAR, _CLEARLY_LOWER = 0.02, 1e-4
 
 # An ansatz is grown to this part of the accuracy, so that it lasts while the orbitals move.
 _HEADROOM = 0.7
-_AS_GOOD_AS_EXACT = 1e-6
 _TIGHTENING = 4
+# Hartree for each electron moved into or out of an orbital: a small part of what that gains.
+_ERROR_FOR_USE = 0.08
 
 Start = tuple[Encoding, list[Operator], np.ndarray]
 
@@ -83,7 +84,7 @@ class Tracker:
         if error > self.goal.tolerance and (self.goal.accuracy or self.goal.max_gates is None):
             return f"the error of {1000 * error:.3g} mHa is past the accuracy"
         if self._starves_casscf(solution, error):
-            return "the ansatz leaves an active orbital unused, so CASSCF cannot improve it"
+            return "the ansatz hardly uses an active orbital, so CASSCF cannot improve it"
         return None
 
     @property
@@ -143,8 +144,11 @@ class Tracker:
         return choose_aims(encoding, 1, self._wishes.exact, 0.0, rotates_orbitals=False)[0]
 
     def _starves_casscf(self, solution: Solution, error: float) -> bool:
-        """An unused orbital may hold little correlation now, but much once CASSCF has shaped it."""
-        return self.is_in_casscf and solution.leaves_orbitals_unused and error > _AS_GOOD_AS_EXACT
+        """A little used orbital may hold much correlation once CASSCF has shaped it.
+
+        CASSCF cannot see that through an error which is as large as the orbital's present gain.
+        """
+        return self.is_in_casscf and error > AS_GOOD_AS_EXACT + _ERROR_FOR_USE * solution.least_use
 
     def _rank(self, solution: Solution, handicap: float) -> tuple[bool, float]:
         return self.fault(solution) is not None, solution.energy + handicap
