@@ -1,6 +1,4 @@
-import sys
-
-from chemgadget.cli import main
+from chemgadget.cli import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

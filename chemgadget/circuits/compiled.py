@@ -18,6 +18,7 @@ from chemgadget.gadgets.angles import Values, ordered_values, quarter_turns
 from chemgadget.gadgets.formula import ProductFormula
 from chemgadget.gadgets.paulis_file import format_paulis
 from chemgadget.gadgets.sequence import GadgetSequence
+from chemgadget.notebook import html_figures
 from chemgadget.progress import report
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.isolated import ladder
@@ -87,6 +88,20 @@ class CompiledCircuit(Source):
             f"<CompiledCircuit: {self.qubits} qubits, {len(self.parameters)} parameters, "
             f"{self.two_qubit_gates} two-qubit gates in {self.two_qubit_depth} layers>"
         )
+
+    def _repr_html_(self) -> str:
+        fidelity = self.estimated_fidelity
+        figures = {
+            "Qubits": self.qubits,
+            "Parameters": len(self.parameters),
+            "Two-qubit gates": self.two_qubit_gates,
+            "Two-qubit depth": self.two_qubit_depth,
+            "Rotations": self.rotations,
+            "Permutation": self.permutation if self._program.permutes else None,
+            "Device": self._native and self._native.device_name,
+            "Estimated fidelity": None if fidelity is None else f"{fidelity:.3g}",
+        }
+        return html_figures(figures)
 
     @cached_property
     def rotations(self) -> int:

@@ -1,8 +1,9 @@
 """The command line. Commands import the heavy libraries only once they run."""
 
+import gc
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -51,3 +52,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
+
+
+def run() -> NoReturn:
+    """`main` as a process of its own.
+
+    Imports make a million objects that never die. Searching those for garbage, again and again
+    and once more at exit, would take a quarter of a short command.
+    """
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)

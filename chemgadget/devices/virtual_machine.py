@@ -13,11 +13,10 @@ import cirq
 import numpy as np
 
 from chemgadget.devices.channels import channels_of
-from chemgadget.errors import InputError
 from chemgadget.jit import kernel
 
 # The density matrix then takes 130 MB, and each further qubit would make that four times as much.
-MAX_QUBITS = 12
+MAX_NOISY_QUBITS = 12
 
 # The means of I, X, Z and Y in |0> and |1>.
 _BASIS_STATES = np.array([[1.0, 0, 1, 0], [1, 0, -1, 0]])
@@ -40,12 +39,7 @@ class _State(NamedTuple):
 class VirtualMachine:
     """Runs circuits of one- and two-qubit gates that the processor takes, and measures them."""
 
-    def __init__(self, processor: str, qubits: int, rng: np.random.Generator) -> None:
-        if qubits > MAX_QUBITS:
-            raise InputError(
-                f"{qubits} qubits is past the limit of {MAX_QUBITS} for simulating noise: "
-                "taper, or use an active space"
-            )
+    def __init__(self, processor: str, rng: np.random.Generator) -> None:
         self._channels, self._rng = channels_of(processor), rng
 
     def counts(

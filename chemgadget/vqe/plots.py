@@ -1,6 +1,10 @@
-"""Plots of convergence, a growth, a spectrum and a curve. No window or global state is used."""
+"""Plots of convergence, a growth, a spectrum and a curve.
+
+Pyplot's windows and global state are used only when there is neither a file nor axes to draw on.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pyscf.data.nist import HARTREE2EV
 
-from chemgadget.errors import InputError
+from chemgadget.errors import InputError, described
 from chemgadget.files import FilePath, as_path, replacing, require_writable
 
 FORMATS = (".png", ".svg", ".pdf")
@@ -27,57 +31,92 @@ def require_plot(path: FilePath) -> None:
     require_writable(path)
 
 
+@dataclass(frozen=True)
+class Canvas:
+    """Where a plot goes: to a file, onto the caller's axes, to both, or else to the screen."""
+
+    path: FilePath | None
+    given: Axes | None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.path, Axes):
+            raise InputError("axes were given in the place of the path: write plot(ax=...)")
+        if self.path is not None:
+            require_plot(self.path)
+        if self.given is not None and not isinstance(self.given, Axes):
+            raise InputError(f"ax is {described(self.given)}: give one Matplotlib Axes")
+
+    def panels(self, heights: Sequence[float] = (3.2,)) -> list[Axes]:
+        """One above the other, with heights in inches. The caller's axes take only the first."""
+        if self.given is not None:
+            return [self.given]
+        options: dict[str, Any] = {"figsize": (6.4, 1 + sum(heights)), "layout": "constrained"}
+        figure = _pyplot().figure(**options) if self.path is None else Figure(**options)
+        figure.subplots(len(heights), sharex=True, height_ratios=heights)
+        return figure.axes
+
+    def finish(self, panels: Sequence[Axes]) -> Axes:
+        for axes in panels:
+            axes.legend()
+        if self.path is not None:
+            figure: Any = panels[0].figure.figure  # The whole, if the axes are in a subfigure.
+            with replacing(self.path) as draft:
+                figure.savefig(draft, format=as_path(self.path).suffix.lower()[1:], dpi=150)
+        elif self.given is None:
+            _pyplot().show()
+        return panels[0]
+
+
 def plot_convergence(
-    path: FilePath,
+    canvas: Canvas,
     history: Sequence[float],
     gates: Sequence[int] | None,
     hf_energy: float,
     exact_energy: float | None,
     converged: bool,
-) -> None:
+) -> Axes:
     """The energies by iteration, or by the `gates` of each step if the ansatz was grown."""
-    figure, energy_axes, error_axes = _panels(has_errors=exact_energy is not None)
+    energy_axes, *below = panels = _energy_panels(canvas, has_errors=exact_energy is not None)
     energies, places = np.array(history), np.array(gates or range(len(history)))
     energy_axes.axhline(hf_energy, color="C1", linestyle="--", label="Hartree-Fock")
     energy_axes.plot(places, energies, ".-", label="ADAPT-VQE" if gates else "VQE")
-    if error_axes is not None and exact_energy is not None:
+    if exact_energy is not None:
         energy_axes.axhline(exact_energy, color="black", linewidth=1, label="Exact")
-        _draw_errors(error_axes, places, energies - exact_energy)
-    energy_axes.set_title("" if converged else "Not converged")
-    figure.axes[-1].set_xlabel("Two-qubit gates" if gates else "Iteration")
-    figure.axes[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    _save(figure, path)
+        if below:
+            _draw_errors(below[0], places, energies - exact_energy)
+    _mark_convergence(energy_axes, converged)
+    panels[-1].set_xlabel("Two-qubit gates" if gates else "Iteration")
+    panels[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return canvas.finish(panels)
 
 
 def plot_growth(
-    path: FilePath,
+    canvas: Canvas,
     gates: Sequence[int],
     energies: Sequence[float],
     judge: tuple[str, Any],
     uccsd: tuple[int, float] | None,
     converged: bool,
-) -> None:
+) -> Axes:
     """Error against gates. `judge` names the energy that errors are taken from, and gives it."""
-    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
-    axes, (name, zero) = figure.subplots(), judge
+    (axes,), (name, zero) = canvas.panels(), judge
     _draw_errors(axes, np.array(gates), np.array(energies) - zero, label="Parts of the ansatz")
     marks = {f"Grown, {gates[-1]} gates": (gates[-1], energies[-1], "C0*")}
     marks |= {f"UCCSD, {uccsd[0]} gates": (*uccsd, "C1s")} if uccsd else {}
     for label, (count, energy, style) in marks.items():
         axes.plot(count, max(abs(energy - zero), _LEAST_ERROR), style, ms=10, label=label)
     axes.set(xlabel="Two-qubit gates", ylabel=f"Distance from {name} (Ha)")
-    axes.set_title("" if converged else "Not converged")
-    _save(figure, path)
+    _mark_convergence(axes, converged)
+    return canvas.finish([axes])
 
 
 def plot_spectrum(
-    path: FilePath, states: Sequence[Sequence[float | None]], gates: Sequence[int | None]
-) -> None:
+    canvas: Canvas, states: Sequence[Sequence[float | None]], gates: Sequence[int | None]
+) -> Axes:
     """Each state is its energy, its exact energy and its oscillator strength, the lowest first."""
     energies, exact, strengths = np.nan_to_num(np.array(states, float)).T
     gaps, exact_gaps = ((each[1:] - each[0]) * HARTREE2EV for each in (energies, exact))
-    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
-    axes = figure.subplots()
+    (axes,) = canvas.panels()
     axes.plot(gaps, strengths[1:], "o", label="Circuits, with their two-qubit gates")
     axes.vlines(gaps, 0, strengths[1:])
     axes.plot(exact_gaps, np.zeros(len(gaps)), "k|", ms=14, label="Full CI")
@@ -87,33 +126,33 @@ def plot_spectrum(
         axes.annotate(text, (level, top), (0, 9), textcoords="offset points", ha="center")
     axes.set(xlabel="Excitation energy (eV)", ylabel="Oscillator strength")
     axes.margins(0.1, 0.2)
-    _save(figure, path)
+    return canvas.finish([axes])
 
 
-def plot_curve(path: FilePath, rows: Sequence[Sequence[float | None]], doubtful: list[int]) -> None:
+def plot_curve(canvas: Canvas, rows: Sequence[Sequence[float | None]], doubtful: list[int]) -> Axes:
     """Each row is a distance and its three energies. Those at `doubtful` did not converge."""
     # A missing figure becomes NaN, and so a gap in its line.
     distances, hartree_fock, vqe, exact = np.array(rows, float).T
-    figure, energy_axes, error_axes = _panels(has_errors=not np.isnan(exact).all())
+    has_exact = not np.isnan(exact).all()
+    energy_axes, *below = panels = _energy_panels(canvas, has_exact)
     energy_axes.plot(distances, hartree_fock, ".--", color="C1", label="Hartree-Fock")
-    energy_axes.plot(distances, vqe, "o" if error_axes else "o-", color="C0", label="VQE")
-    if error_axes is not None:
+    energy_axes.plot(distances, vqe, "o" if has_exact else "o-", color="C0", label="VQE")
+    if has_exact:
         energy_axes.plot(distances, exact, ".-", color="black", linewidth=1, label="Exact")
-        _draw_errors(error_axes, distances, vqe - exact)
+    if below:
+        _draw_errors(below[0], distances, vqe - exact)
     if doubtful:
         energy_axes.plot(distances[doubtful], vqe[doubtful], "rx", ms=12, label="Not converged")
-    figure.axes[-1].set_xlabel("Distance (Å)")
-    _save(figure, path)
+    panels[-1].set_xlabel("Distance (Å)")
+    return canvas.finish(panels)
 
 
-def _panels(has_errors: bool) -> tuple[Figure, Axes, Axes | None]:
+def _energy_panels(canvas: Canvas, has_errors: bool) -> list[Axes]:
     """Energies above, and below them the distance from the exact one if that is known."""
-    heights = [3, 2] if has_errors else [3]
-    figure = Figure(figsize=(6.4, 1 + sum(heights)), layout="constrained")
-    figure.subplots(len(heights), sharex=True, height_ratios=heights)
-    figure.axes[0].set_ylabel("Energy (Ha)")
-    figure.axes[0].ticklabel_format(axis="y", useOffset=False)
-    return figure, figure.axes[0], figure.axes[1] if has_errors else None
+    panels = canvas.panels([3, 2] if has_errors else [3])
+    panels[0].set_ylabel("Energy (Ha)")
+    panels[0].ticklabel_format(axis="y", useOffset=False)
+    return panels
 
 
 def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray, label: str = "") -> None:
@@ -122,9 +161,12 @@ def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray, label: str 
     axes.set_ylabel("Distance from exact (Ha)")
 
 
-def _save(figure: Figure, path: FilePath) -> None:
-    require_plot(path)
-    for axes in figure.axes:
-        axes.legend()
-    with replacing(path) as draft:
-        figure.savefig(draft, format=as_path(path).suffix.lower()[1:], dpi=150)
+def _mark_convergence(axes: Axes, converged: bool) -> None:
+    if not converged:
+        axes.set_title("Not converged")
+
+
+def _pyplot() -> Any:
+    from matplotlib import pyplot
+
+    return pyplot

@@ -51,8 +51,8 @@ class Postprocessing:
             raise InputError("a sampler was given without shots: give their number too")
         elif options.mitigate or options.measurement != "qubit-wise":
             raise InputError("measurement and mitigate apply to shots: give their number too")
-        if simulator is not None and (reason := obstacle(simulator, ansatz.qubits)):
-            note = f"circuit_energy was skipped, as {reason}: taper, or use an active space"
+        if simulator is not None and (reason := obstacle(simulator, ansatz.encoding)):
+            note = f"circuit_energy was skipped, as {reason}"
             report(note)
             return cls(options.exact, None, estimator, synthesis, rng, (note,))
         return cls(options.exact, simulator, estimator, synthesis, rng)

@@ -13,9 +13,10 @@ from chemgadget.choices import Property
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.files import FilePath
 from chemgadget.gadgets.angles import ordered_values
+from chemgadget.notebook import hartree, html_figures, html_table
 from chemgadget.pipeline import optimise
 from chemgadget.vqe.baseline import uccsd_baseline
-from chemgadget.vqe.measurement.estimate import shots_for
+from chemgadget.vqe.measurement.estimate import sampling_figures, shots_for
 from chemgadget.vqe.properties.densities import Wavefunction
 from chemgadget.vqe.properties.operators import dipole_integrals, property_terms
 from chemgadget.vqe.records.ansatz import ansatz_from_record, ansatz_record
@@ -23,6 +24,7 @@ from chemgadget.vqe.records.figures import figures_from_record, figures_record
 from chemgadget.vqe.records.versioned_json import JsonFormat, typed
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from openfermion import QubitOperator
 
 _FORMAT = JsonFormat("chemgadget-vqe", version=2, contents="a VQE result")
@@ -142,19 +144,23 @@ class VqeResult:
         """Write JSON that `load_result` reads, with the integrals and every excitation."""
         _FORMAT.write(path, self._record())
 
-    def plot(self, path: FilePath) -> None:
-        """Draw the energy by iteration, a growth's by gates, or a spectrum: .png, .svg or .pdf."""
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the energy by iteration, a growth's error by gates, or a spectrum.
+
+        It is saved if there is a `path` (.png, .svg or .pdf), and drawn on `ax` if that is given.
+        With neither, it is shown. Returns its axes.
+        """
         from chemgadget.vqe import plots
 
-        plots.require_plot(path)
+        canvas = plots.Canvas(path, ax)
         if self.states:
             lines = [(s.energy, s.exact_energy, s.oscillator_strength) for s in self.states]
-            return plots.plot_spectrum(path, lines, [s.two_qubit_gates for s in self.states])
+            return plots.plot_spectrum(canvas, lines, [s.two_qubit_gates for s in self.states])
         gates = [0, *(step.two_qubit_gates for step in self.growth)]
         if self.orbital_rotation is None:
             known = self.hf_energy, self.exact_energy
             return plots.plot_convergence(
-                path, self.history, gates if self.growth else None, *known, self.converged
+                canvas, self.history, gates if self.growth else None, *known, self.converged
             )
         uccsd = uccsd_baseline(self.ansatz.encoding, self.orbital_rotation, self._synthesis)
         judge = (
@@ -163,11 +169,34 @@ class VqeResult:
             else ("CCSD(T)", self.ccsd_t_energy)
         )
         gates = gates if self.growth else [self.compiled.two_qubit_gates]
-        return plots.plot_growth(path, gates, self.history, judge, uccsd, self.converged)
+        return plots.plot_growth(canvas, gates, self.history, judge, uccsd, self.converged)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "not converged"
         return f"<VqeResult: {self.energy:.6f} Ha, {len(self.values)} parameters, {verdict}>"
+
+    def _repr_html_(self) -> str:
+        if self.states:
+            heading = "State", "Energy", "Exact energy", "Two-qubit gates"
+            rows = (
+                (number, hartree(state.energy), hartree(state.exact_energy), state.two_qubit_gates)
+                for number, state in enumerate(self.states)
+            )
+            return html_table(rows, heading, self.notes)
+        exact = self.exact_energy
+        figures = {
+            "Energy": hartree(self.energy),
+            "Hartree-Fock energy": hartree(self.hf_energy),
+            "Exact energy": hartree(exact),
+            "Above exact": None if exact is None else f"{1000 * (self.energy - exact):z.3f} mHa",
+            "CCSD(T) energy": hartree(self.ccsd_t_energy),
+            **sampling_figures(self.sampled_energy, self),
+            "Qubits": self.ansatz.qubits,
+            "Parameters": len(self.values),
+            "Two-qubit gates": self.two_qubit_gates,
+            "Converged": "yes" if self.converged else "no",
+        }
+        return html_figures(figures, self.notes)
 
     @cached_property
     def _wavefunction(self) -> Wavefunction:

@@ -7,11 +7,13 @@ from pathlib import Path
 import cirq
 import numpy as np
 
+from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.chemistry.qubits.hamiltonian import PauliTerms
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.errors import import_extra, require_choice
 from chemgadget.gadgets.strings import count_bits, unpack_bits
 from chemgadget.progress import report
+from chemgadget.vqe.advice import way_to_fit
 
 # Past these, a circuit of thousands of gates takes many minutes, whatever the memory.
 MAX_QUBITS = {"cirq": 22, "qsim": 26}
@@ -26,14 +28,20 @@ def require_simulator(simulator: str) -> None:
         import_extra("qsimcirq", "qsim")
 
 
-def obstacle(simulator: str, qubits: int) -> str | None:
-    """Why a state on this many qubits cannot be simulated, if it cannot. Nothing is allocated."""
-    if qubits > MAX_QUBITS[simulator]:
-        return f"{qubits} qubits is past the limit of {MAX_QUBITS[simulator]} for {simulator}"
-    needed, present = BYTES_PER_AMPLITUDE << qubits, _memory()
-    if needed > present:
-        return f"{qubits} qubits need {needed / 1e9:.2g} GB, and there are {present / 1e9:.2g}"
-    return None
+def obstacle(simulator: str, encoding: Encoding) -> str | None:
+    """Why this state cannot be simulated and what would help, if it cannot be."""
+    qubits, limit, memory = encoding.qubits, MAX_QUBITS[simulator], _memory()
+    affordable = (memory // BYTES_PER_AMPLITUDE).bit_length() - 1
+    if qubits <= min(limit, affordable):
+        return None
+    if qubits > limit:
+        cause = f"{qubits} qubits is past the limit of {limit} for {simulator}"
+    else:
+        needed = BYTES_PER_AMPLITUDE << qubits
+        cause = f"{qubits} qubits need {needed / 1e9:.2g} GB, and there are {memory / 1e9:.2g}"
+    fits_qsim = qubits <= min(MAX_QUBITS["qsim"], affordable)
+    other_way = "; or take qsim as the simulator" if fits_qsim else ""
+    return f"{cause}: {way_to_fit(encoding, min(limit, affordable))}{other_way}"
 
 
 def final_state(compiled: CompiledCircuit, values: np.ndarray, simulator: str) -> np.ndarray:
@@ -43,7 +51,7 @@ def final_state(compiled: CompiledCircuit, values: np.ndarray, simulator: str) -
         report("Simulating the circuit")
         qsim = import_extra("qsimcirq", "qsim").QSimSimulator({"t": os.cpu_count() or 1})
         return qsim.simulate(circuit, qubit_order=order).final_state_vector
-    exact = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
+    exact = cirq.Simulator(dtype=np.complex128)
     for done, moment in enumerate(exact.simulate_moment_steps(circuit, qubit_order=order)):
         report("Simulating the circuit", done / len(circuit))
         last = moment

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from cirq_google.engine import load_device_noise_properties
 
-from chemgadget import InputError, optimise
+from chemgadget import optimise
 from chemgadget.devices.hardware import PROCESSORS
 from chemgadget.devices.virtual_machine import VirtualMachine
 
@@ -54,7 +54,7 @@ def test_the_simulator_agrees_with_cirqs_density_matrices(case):
     name, noise, compiled = case
     qubits = compiled.final_layout[::-1]
     turn = cirq.PhasedXZGate(x_exponent=0.3, z_exponent=0.1, axis_phase_exponent=0.7)
-    machine, whole = VirtualMachine(name, 3, np.random.default_rng(0)), compiled.to_cirq().moments
+    machine, whole = VirtualMachine(name, np.random.default_rng(0)), compiled.to_cirq().moments
     turns = [cirq.Moment(turn.on_each(qubits[1:]))]
     halves = [(whole[:cut], whole[cut:]) for cut in (1, 3)] + [(whole[:3], turns)]
     for preparation, ending in [([], []), (whole[:-4], []), *halves, (whole, turns)]:
@@ -69,11 +69,6 @@ def test_the_simulator_agrees_with_cirqs_density_matrices(case):
 
 def test_the_machine_refuses_what_the_device_would():
     far_apart = cirq.GridQubit(4, 4), cirq.GridQubit(6, 6)
-    machine = VirtualMachine("weber", 2, np.random.default_rng(0))
+    machine = VirtualMachine("weber", np.random.default_rng(0))
     with pytest.raises(ValueError, match="pair is not valid"):
         next(machine.probabilities([cirq.Moment(cirq.SQRT_ISWAP(*far_apart))], [[]], far_apart))
-
-
-def test_too_many_qubits_to_simulate():
-    with pytest.raises(InputError, match="past the limit of 12"):
-        VirtualMachine("weber", 13, np.random.default_rng(0))

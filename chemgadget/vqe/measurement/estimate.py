@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from chemgadget.arguments import finite_number
 from chemgadget.errors import InputError
 from chemgadget.gadgets.strings import pack_bits, unpack_bits
+from chemgadget.notebook import hartree, html_figures
 from chemgadget.vqe.measurement.covariances import z_values
 from chemgadget.vqe.measurement.planning import Group, MeasurementPlan
 
@@ -47,6 +48,19 @@ class Estimate(_Energies):
     def __repr__(self) -> str:
         others = "".join(f", {name}={value!r}" for name, value in vars(self).items() if value)
         return f"{super().__repr__()[:-1]}{others})"
+
+    def _repr_html_(self) -> str:
+        return html_figures(sampling_figures(self.energy, self), self.notes)
+
+
+def sampling_figures(raw: float | None, measured: Any) -> dict[str, str | None]:
+    """The figures from shots that an `Estimate` and a `VqeResult` both have, for reading."""
+    return {
+        "Sampled energy": hartree(raw, measured.standard_error),
+        "Corrected energy": hartree(measured.corrected_energy, measured.corrected_standard_error),
+        "Mitigated energy": hartree(measured.mitigated_energy, measured.mitigated_standard_error),
+        "Shots": None if measured.shots is None else f"{measured.shots:,}",
+    }
 
 
 def shots_for(

@@ -11,9 +11,10 @@ from chemgadget.chemistry.ansatz.ansatz import Ansatz
 from chemgadget.choices import Measurement, words_of
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.devices.hardware import PROCESSORS, Hardware
-from chemgadget.devices.virtual_machine import Moments, VirtualMachine
+from chemgadget.devices.virtual_machine import MAX_NOISY_QUBITS, Moments, VirtualMachine
 from chemgadget.errors import InputError, require_choice
 from chemgadget.progress import listening
+from chemgadget.vqe.advice import way_to_fit
 from chemgadget.vqe.measurement.bases import Edges
 from chemgadget.vqe.measurement.correction import (
     MAX_CORRECTED_QUBITS,
@@ -88,9 +89,11 @@ class Estimator:
         if sampler is not None:
             require_sampler(sampler)
         elif hardware is not None and hardware.name in PROCESSORS:
-            sampler = VirtualMachine(hardware.name, ansatz.qubits, rng)
-        elif reason := obstacle(simulator, ansatz.qubits):
-            raise InputError(f"cannot simulate shots, as {reason}: taper, or use an active space")
+            if reason := _past_limit(ansatz, MAX_NOISY_QUBITS):
+                raise InputError(f"cannot simulate noise, as {reason}")
+            sampler = VirtualMachine(hardware.name, rng)
+        elif reason := obstacle(simulator, ansatz.encoding):
+            raise InputError(f"cannot simulate shots, as {reason}")
         estimator = cls(shots, sampler, simulator, hardware, commuting, options.mitigate, rng)
         estimator._grouping(ansatz)
         return estimator
@@ -162,13 +165,11 @@ class Estimator:
         assert self.sampler is not None
         shots = self._raw_shots(plan)
         tallies = sampler_tallies(plan, shots, preparation, placement, self.sampler)
-        if self.hardware is None or ansatz.qubits > MAX_CORRECTED_QUBITS:
+        if self.hardware is None:
+            return estimate(plan, tallies)
+        if reason := _past_limit(ansatz, MAX_CORRECTED_QUBITS):
             found = estimate(plan, tallies)
-            if self.hardware is not None:
-                found.notes = (
-                    f"corrected_energy was skipped, as {ansatz.qubits} qubits is past the limit "
-                    f"of {MAX_CORRECTED_QUBITS}: taper, or use an active space",
-                )
+            found.notes = (f"corrected_energy was skipped, as {reason}",)
             return found
         readout = Readout.measured(placement.qubits, self.sampler, calibration_shots(shots))
         taken = list(tallies)
@@ -214,3 +215,10 @@ class Estimator:
                 f"give at least {least}"
             )
         return grouping
+
+
+def _past_limit(ansatz: Ansatz, most: int) -> str | None:
+    if ansatz.qubits <= most:
+        return None
+    remedy = way_to_fit(ansatz.encoding, most)
+    return f"{ansatz.qubits} qubits is past the limit of {most}: {remedy}"

@@ -3,12 +3,16 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from chemgadget.arguments import finite_number, whole_number
 from chemgadget.errors import InputError
 from chemgadget.files import FilePath, as_path, require_writable
+from chemgadget.notebook import hartree, html_table
 from chemgadget.vqe.records.versioned_json import JsonFormat, to_json, typed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # A point of version 1 has no `two_qubit_gates`.
 _FORMAT = JsonFormat("chemgadget-scan", version=2, contents="the checkpoint of a scan")
@@ -34,13 +38,26 @@ class Curve:
 
     points: tuple[Point, ...]
 
-    def plot(self, path: FilePath) -> None:
-        """Draw the Hartree-Fock, VQE and exact energies, as .png, .svg or .pdf."""
-        from chemgadget.vqe.plots import plot_curve
+    def plot(self, path: FilePath | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the Hartree-Fock, VQE and exact energies. The arguments are `VqeResult.plot`'s."""
+        from chemgadget.vqe.plots import Canvas, plot_curve
 
         points = sorted(self.points, key=lambda point: point.distance)
         rows = [(p.distance, p.hf_energy, p.energy, p.exact_energy) for p in points]
-        plot_curve(path, rows, [k for k, p in enumerate(points) if not (p.converged or p.error)])
+        doubtful = [k for k, point in enumerate(points) if not (point.converged or point.error)]
+        return plot_curve(Canvas(path, ax), rows, doubtful)
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (
+                f"{point.distance:g} Å",
+                *map(hartree, (point.hf_energy, point.energy, point.exact_energy)),
+                point.two_qubit_gates,
+                point.error or "; ".join(point.notes),
+            )
+            for point in self.points
+        )
+        return html_table(rows, ("Distance", "Hartree-Fock", "VQE", "Exact", "Gates", "Notes"))
 
 
 @dataclass(frozen=True)

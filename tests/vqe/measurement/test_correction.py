@@ -152,5 +152,5 @@ def test_refusals(h2):
         run_vqe(h2, device=nx.path_graph(3))
     with pytest.raises(InputError, match="cannot tell 0 from 1"):
         run_vqe(h2, device=nx.path_graph(4), shots=100, sampler=cirq.ZerosSampler())
-    with pytest.raises(InputError, match="limit of 12 for simulating noise"):
+    with pytest.raises(InputError, match="noise, as 14 qubits is past the limit of 12"):
         run_vqe(build_ansatz(load_molecule("H2O")), device="weber", shots=10_000)

@@ -51,7 +51,7 @@ def test_the_error_bars_are_honest(commuting):
     energies, errors = np.transpose([(run.energy, run.standard_error) for run in runs])
     assert 20_000 * np.mean(errors**2) == pytest.approx(plan.spreads.sum() ** 2, rel=0.03)
     scores = (energies - energy(ansatz, values)) / errors
-    assert abs(scores.mean()) < 0.2
+    assert abs(scores.mean()) < 4 / np.sqrt(len(runs))
     assert scores.std() == pytest.approx(1, abs=0.15)
     assert np.mean(np.abs(scores) < 2) == pytest.approx(0.95, abs=0.04)
 
