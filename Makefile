@@ -1,22 +1,38 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/installed
+PRODUCT := .venv/product
+EVERYTHING := .venv/installed
+
+# Without uv, pip is told to leave the byte code to Python, which compiles only what is imported.
+ifeq ($(shell command -v uv),)
+CREATE := $(PYTHON) -m venv .venv
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+else
+CREATE := uv venv --quiet --seed --allow-existing --python $(PYTHON) .venv
+INSTALL := uv pip install --quiet --python $(BIN)/python --editable
+endif
 
 .PHONY: demo test lint
 
-demo: $(INSTALLED)
-	$(BIN)/chemgadget ansatz LiH -o lih.json
+demo: $(PRODUCT)
+	$(BIN)/python workflows/grow_circuit.py LiH -o lih.json
 
-test: $(INSTALLED)
+test: $(EVERYTHING)
 	$(BIN)/pytest -q -n 2
 
-lint: $(INSTALLED)
+lint: $(EVERYTHING)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-$(INSTALLED): pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev,dask,geometry,peers,qsim]"
+$(BIN)/python:
+	$(CREATE)
+
+$(PRODUCT): pyproject.toml | $(BIN)/python
+	$(INSTALL) .
 	touch $@
+
+$(EVERYTHING): pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[dev,dask,geometry,peers,qsim]"
+	touch $(PRODUCT) $@

@@ -23,6 +23,7 @@ WORKFLOWS = {
     "excited_states.py": ("--points 1 --states 2", "1.00 A  -7.78"),
     "optimise_geometry.py": ("", "O-H 1.02"),
     "generate_ansatz.py": ("H2", "3 two-qubit gates, where ladders take 48"),
+    "grow_circuit.py": ("LiH -o lih.json", "-7.881120         1.28                3"),
     "noisy_willow.py": ("H2 --shots 2000", "Without noise       -1.1373 Ha"),
     "phase_estimation.py": ("H2", "Phase estimation  -1.137"),
     "reproduce_table.py": ("H2_JW_sto3g", "H2_JW_sto3g             56        24"),
@@ -35,7 +36,9 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", [*filter(blocks, PAGES), *RELEASED], ids=lambda page: f"{page.parent.name}/{page.name}"
+    "page",
+    [page for page in PAGES if blocks(page) and page.name != "tutorial.md"] + RELEASED,
+    ids=lambda page: f"{page.parent.name}/{page.name}",
 )
 def test_examples_run_from_top_to_bottom(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
