@@ -11,12 +11,16 @@ from time import perf_counter
 from chemgadget.benchmark.tables import markdown_table, provenance, write_markdown
 
 RESULTS = Path(__file__).resolve().parent.parent / "results"
-LIH, ON_WILLOW = "ansatz LiH -o lih.json", "ansatz LiH --device willow_pink -o lih.json"
+ON_WILLOW = "ansatz LiH --device willow_pink -o lih.json"
 COMMANDS = [
     ("--help", "no heavy imports"),
-    (LIH, "first run: compiles the kernels"),
-    (LIH, "later runs"),
-    (f"{LIH} --strategy tree", "the same imports and chemistry, and no search"),
+    ("vqe H2", "first run: compiles the search and the evaluator"),
+    ("vqe H2", "later runs"),
+    ("grow LiH", "first growth: compiles its kernels"),
+    ("grow LiH", "later runs"),
+    ("vqe N2", "20 qubits, checked on Cirq"),
+    ("vqe N2 --simulator none", "the same without that check"),
+    ("ansatz LiH -o lih.json", "UCCSD as a circuit"),
     (ON_WILLOW, "first run on a device: compiles its kernel"),
     (ON_WILLOW, "later runs"),
     ("ansatz C2H4 --no-symmetry -o c2h4.json", "28 qubits, 25,344 gadgets"),

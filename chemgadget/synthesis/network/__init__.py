@@ -51,7 +51,7 @@ def best_of(
         return options.cost(len(search.moves), search.depth)
 
     jobs = [
-        (task, SearchSettings(tuning, narrowed(task, widths.pilot), seed))
+        (task, SearchSettings(tuning, narrowed(task, widths.of_pilot(len(task.strings))), seed))
         for seed, (tuning, task) in enumerate(trials)
     ]
     narrow = [(task.excerpt if by_excerpts else task, settings) for task, settings in jobs]
@@ -61,8 +61,7 @@ def best_of(
     leader, (whole, _) = pilots[ranking[0]], jobs[ranking[0]]
     found = pilots if leader.task is whole else []
     moves = len(leader.moves) * max(len(whole.strings), 1) // max(len(leader.task.strings), 1)
-    usual = min(max(widths.budget // max(moves, 1), widths.narrowest), widths.widest)
-    width = narrowed(whole, int(breadth * usual))
+    width = narrowed(whole, int(breadth * widths.of_finalist(moves)))
     if not found or (moves and width > leader.settings.width):
         chosen = (jobs[trial] for trial in ranking[:finalists])
         wide = [(task, settings._replace(width=width)) for task, settings in chosen]

@@ -178,17 +178,24 @@ FREE_TUNINGS = {
 
 
 class Widths(NamedTuple):
-    """An effort's beam widths. Final searches are as wide as `budget` allows, within bounds."""
+    """Beam widths for one effort. Small inputs get a wider beam, until it costs its budget."""
 
     pilot: int
     narrowest: int
     widest: int
-    budget: int  # Width times moves.
+    budget: int  # In width times moves.
+    pilot_budget: int = 0  # In width times gadgets. Luck decides a short and narrow search.
+
+    def of_pilot(self, gadgets: int) -> int:
+        return max(self.pilot, min(self.pilot_budget // max(gadgets, 1), self.narrowest // 4))
+
+    def of_finalist(self, moves: int) -> int:
+        return min(max(self.budget // max(moves, 1), self.narrowest), self.widest)
 
 
 WIDTHS = {
     "fast": Widths(pilot=1, narrowest=1, widest=32, budget=4_000),
-    "default": Widths(pilot=1, narrowest=32, widest=512, budget=25_000),
+    "default": Widths(pilot=1, narrowest=32, widest=512, budget=25_000, pilot_budget=1_600),
     "best": Widths(pilot=32, narrowest=512, widest=8192, budget=6_000_000),
 }
 
