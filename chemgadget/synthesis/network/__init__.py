@@ -11,7 +11,7 @@ from itertools import product
 from chemgadget.synthesis.gates import GateList
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network.emission import emit
-from chemgadget.synthesis.network.search import BeamSearch, search_all
+from chemgadget.synthesis.network.search import BeamSearch, race, search_all
 from chemgadget.synthesis.network.task import Task, both_ways
 from chemgadget.synthesis.network.tuning import (
     FULL_WIDTH_QUBITS,
@@ -65,6 +65,7 @@ def best_of(
     if not found or (moves and width > leader.settings.width):
         chosen = (jobs[trial] for trial in ranking[:finalists])
         wide = [(task, settings._replace(width=width)) for task, settings in chosen]
-        found = search_all(wide, "Searching") + found
+        run = race if not found and options.objective == "count" else search_all
+        found = run(wide, "Searching") + found
     best = min(found, key=cost)
     return emit(best.task, best.moves, best.landings())

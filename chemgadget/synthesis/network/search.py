@@ -1,5 +1,6 @@
 """Running searches, in short stretches so that they can be watched and stopped."""
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -16,13 +17,14 @@ from chemgadget.synthesis.network.simd import WORD_BITS
 from chemgadget.synthesis.network.state import (
     ADMITTED,
     IDLE_MOVES,
+    LEVEL,
     MEMBERS,
     NONE,
     ORIGIN,
     WINNER,
 )
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import SearchSettings
+from chemgadget.synthesis.network.tuning import LAGGING, LAPS, SearchSettings
 from chemgadget.synthesis.network.workspace import new_workspace, words_of_window
 
 # A move is final after one to two stretches of this many levels, so memory for the history does
@@ -45,11 +47,21 @@ def search_all(jobs: Sequence[tuple[Task, SearchSettings]], stage: str) -> list[
     searches = {key: BeamSearch(*key) for key in keys}
     _load_kernel(*keys[0])
     if sum(len(task.strings) * settings.width for task, settings in searches) < WORTH_THREADS:
-        for fraction in chain.from_iterable(each.stretches() for each in searches.values()):
+        for fraction in chain.from_iterable(each.progress for each in searches.values()):
             report(stage, fraction)
     else:
-        _finish_on_threads(list(searches.values()), stage)
+        _run_on_threads(list(searches.values()), stage)
     return [searches[key] for key in keys]
+
+
+def race(jobs: Sequence[tuple[Task, SearchSettings]], stage: str) -> list["BeamSearch"]:
+    """Finish only the searches that keep up in moves. One that has gone astray is slow too."""
+    searches = [BeamSearch(*job) for job in jobs]
+    for lap in LAPS:
+        _run_on_threads(searches, stage, until=lap)
+        searches = [each for each in searches if not any(map(each.lags_behind, searches))]
+    _run_on_threads(searches, stage)
+    return searches
 
 
 def _without_idle_seed(task: Task, settings: SearchSettings) -> SearchSettings:
@@ -67,20 +79,20 @@ def _load_kernel(task: Task, settings: SearchSettings) -> None:
         _loaded.add(on_graph)
 
 
-def _finish_on_threads(searches: Sequence["BeamSearch"], stage: str) -> None:
+def _run_on_threads(searches: Sequence["BeamSearch"], stage: str, until: float = math.inf) -> None:
     """The calling thread reports progress and takes any Ctrl-C."""
     fractions = [0.0] * len(searches)
     abandoned = Event()
 
-    def finish(index: int) -> None:
-        for fraction in searches[index].stretches():
+    def run(index: int) -> None:
+        for fraction in searches[index].progress:
             fractions[index] = fraction
-            if abandoned.is_set():
+            if fraction >= until or abandoned.is_set():
                 return
 
     with ThreadPoolExecutor(THREADS) as executor:
         try:
-            futures = [executor.submit(finish, index) for index in range(len(searches))]
+            futures = [executor.submit(run, index) for index in range(len(searches))]
             while wait(futures, timeout=0.1).not_done:
                 report(stage, sum(fractions) / len(searches))
             for future in futures:
@@ -96,6 +108,8 @@ class BeamSearch:
         self.task, self.settings = task, settings
         self.moves: list[int] = []
         self.depth = 0
+        self.pace = 0.0  # Moves for each gadget, so far.
+        self.progress = self.stretches()
         self._landings: np.ndarray | None = None
 
     def stretches(self) -> Iterator[float]:
@@ -109,6 +123,7 @@ class BeamSearch:
             history, levels = engine.new_history(STRETCH), 0
             while levels < STRETCH and counters[WINNER] == NONE:
                 levels += engine.advance(history[levels : levels + stride])
+                self.pace = counters[LEVEL] / max(1, counters[ADMITTED])
                 yield counters[ADMITTED] / max(1, len(self.task.strings))
             members = work.members[: counters[MEMBERS]]
             origin = origins[members[0] if counters[WINNER] == NONE else counters[WINNER]]
@@ -123,6 +138,10 @@ class BeamSearch:
         self.depth = int(work.beam.depths[counters[WINNER]].max())
         if self.settings.width == 1:
             self._landings = work.window.landings
+
+    def lags_behind(self, other: "BeamSearch") -> bool:
+        """One that runs the other way has met other gadgets, and cannot be compared."""
+        return self.task is other.task and self.pace > LAGGING * other.pace
 
     def landings(self) -> np.ndarray:
         """For each string, after how many moves it has weight one, on which qubit and letter."""

@@ -201,6 +201,9 @@ WIDTHS = {
 
 # Pilots see an excerpt of a long input, in this many pieces.
 EXCERPT_PIECES = 3
+# The final searches are then compared at these fractions of it, and given up at this many times
+# the leader's moves.
+LAPS, LAGGING = (1 / 8, 1 / 4, 1 / 2), 1.12
 
 
 def excerpt_length(gadgets: int, qubits: int) -> int:

@@ -25,7 +25,7 @@ from chemgadget.synthesis.reordering.repetition import repeated, there_and_back
 from chemgadget.synthesis.strategies import synthesise
 
 # A rival gets the full effort if a fast search, or a pilot, comes within this factor of the best.
-FAST_REACH, PILOT_REACH = 1.04, 1.2
+FAST_REACH, PILOT_REACH = 1.12, 1.2
 # A narrow search says less about a wide one when the order is free, so more get a chance.
 FINALISTS = 4
 # Their beams are as wide as usual on this many qubits. On fewer, width costs less and gains more.

@@ -10,6 +10,8 @@ from chemgadget.benchmark.cases import build_case
 from chemgadget.progress import listening
 from chemgadget.synthesis.job import Options, Target
 from chemgadget.synthesis.network import search
+from chemgadget.synthesis.network.task import both_ways
+from chemgadget.synthesis.network.tuning import ROAMING, SearchSettings
 from chemgadget.synthesis.strategies import synthesise
 from chemgadget.synthesis.verification import implements
 
@@ -76,6 +78,27 @@ def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
         monkeypatch.setattr(search, "THREADS", threads)
         results.append(synthesise(target, Options(effort="fast")).rows.tolist())
     assert results[0] == results[1] == results[2]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_race_gives_up_only_a_search_that_lags_on_the_same_task(monkeypatch, threads):
+    monkeypatch.setattr(search, "THREADS", threads)
+    forwards, backwards = both_ways(
+        Target(random_sequence(np.random.default_rng(0), 8, 2000)), Options()
+    )
+    blind = SearchSettings(ROAMING._replace(decay=0.01), 1, 0)
+    jobs = [(forwards, blind), (forwards, SearchSettings(ROAMING, 4, 0)), (backwards, blind)]
+    kept = [each.moves for each in search.race(jobs, "")]
+    assert kept == [each.moves for each in search.search_all(jobs[1:], "")]
+
+
+@pytest.mark.parametrize("is_state", [False, True])
+def test_a_long_input_is_built_whole_after_its_excerpt(is_state):
+    sequence = random_sequence(np.random.default_rng(2), 6, 4000)
+    target = Target(sequence, reference=(1, 0) * 3 if is_state else None)
+    task, _ = both_ways(target, Options())
+    assert 700 < len(task.excerpt.strings) < 800
+    assert implements(synthesise(target, Options(effort="fast")), target)
 
 
 @pytest.mark.parametrize("worth_threads", [0, 10**9])
