@@ -60,7 +60,7 @@ def best_of(
 
     leader, (whole, _) = pilots[ranking[0]], jobs[ranking[0]]
     found = pilots if leader.task is whole else []
-    moves = len(leader.moves) * max(len(whole.strings), 1) // max(len(leader.task.strings), 1)
+    moves = int(len(leader.moves) * (1 + whole.efforts.sum()) / (1 + leader.task.efforts.sum()))
     width = narrowed(whole, int(breadth * widths.of_finalist(moves)))
     if not found or (moves and width > leader.settings.width):
         chosen = (jobs[trial] for trial in ranking[:finalists])

@@ -53,13 +53,22 @@ class Task:
         return (X * np.vstack([x_to_x, z_to_x]) + Z * np.vstack([x_to_z, z_to_z])).T
 
     @cached_property
+    def efforts(self) -> np.ndarray:
+        """For each string, the moves that it would take alone."""
+        return np.maximum(self.strings.weights() - 1.0, 0)
+
+    @cached_property
     def excerpt(self) -> "Task":
-        """Evenly spaced stretches of a long task, on which to compare tunings; else the whole."""
-        length = len(self.strings)
+        """Stretches of a long task, on which to compare tunings; else the whole.
+
+        Its length and their spacing go by effort, so that light strings cannot hide heavy ones.
+        """
+        total = self.efforts.sum()
+        length = int(total**2 / max(self.efforts @ self.efforts, 1))
         share = excerpt_length(length, self.qubits) / max(length, 1)
         if share > 0.5:
             return self
-        phases = (np.arange(length) + 0.5) * EXCERPT_PIECES / length % 1
+        phases = np.cumsum(self.efforts) * EXCERPT_PIECES / total % 1
         kept = np.flatnonzero(np.abs(phases - 0.5) < share / 2)
         gadgets = (np.cumsum(~self.releases) - 1)[kept[~self.releases[kept]]]
         strings, releases = self.strings[kept], self.releases[kept]

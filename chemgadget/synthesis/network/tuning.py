@@ -5,7 +5,7 @@ The values are fitted to whole families of inputs, and none is sharp: see script
 
 from typing import NamedTuple
 
-# The window holds 64 gadgets a word. With the order kept, this is the most: a third gained nothing.
+# The window holds 64 gadgets a word. With the order kept, more than this gains nothing.
 WINDOW_WORDS = 2
 # The far sample is drawn from this many gadgets past the window, one every so many moves. Quicker
 # redrawing makes the score drift, and the beam then favours luck.

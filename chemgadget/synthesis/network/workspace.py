@@ -18,7 +18,7 @@ from chemgadget.synthesis.network.state import (
     Workspace,
 )
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, SearchSettings, Tuning
+from chemgadget.synthesis.network.tuning import MAX_CANDIDATES, WINDOW_WORDS, SearchSettings, Tuning
 
 # Arrays of indices are unsigned, which spares compiled code the test for negative ones.
 _INDEX = np.uint32
@@ -46,7 +46,7 @@ def new_workspace(task: Task, settings: SearchSettings) -> Workspace:
 
 def words_of_window(task: Task, tuning: Tuning) -> int:
     needed = max(1, -(-len(task.strings) // WORD_BITS))
-    return min(needed, tuning.words)
+    return min(needed, tuning.words, WINDOW_WORDS if task.keeps_order else needed)
 
 
 def _new_beam(task: Task, width: int, window_words: int) -> Beam:

@@ -97,8 +97,15 @@ def test_a_long_input_is_built_whole_after_its_excerpt(is_state):
     sequence = random_sequence(np.random.default_rng(2), 6, 4000)
     target = Target(sequence, reference=(1, 0) * 3 if is_state else None)
     task, _ = both_ways(target, Options())
-    assert 700 < len(task.excerpt.strings) < 800
+    assert 700 < len(task.excerpt.strings) < 1000
     assert implements(synthesise(target, Options(effort="fast")), target)
+
+
+def test_light_strings_do_not_crowd_heavy_ones_out_of_an_excerpt():
+    heavy = random_sequence(np.random.default_rng(3), 16, 2000)
+    light = GadgetSequence.from_terms([("X" + 15 * "I", 0.1), ("Z" + 15 * "I", 0.2)] * 9000)
+    task, _ = both_ways(Target(heavy + light), Options())
+    assert task.excerpt is not task and task.excerpt.strings.weights().mean() > 8
 
 
 @pytest.mark.parametrize("worth_threads", [0, 10**9])
