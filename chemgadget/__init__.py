@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from chemgadget.vqe.growth.runner import grow_ansatz as grow_ansatz
     from chemgadget.vqe.measurement.estimate import Estimate as Estimate
     from chemgadget.vqe.measurement.sampling import estimate_energy as estimate_energy
-    from chemgadget.vqe.result import Growth as Growth
+    from chemgadget.vqe.result import GrowthStep as GrowthStep
     from chemgadget.vqe.result import VqeResult as VqeResult
     from chemgadget.vqe.result import load_result as load_result
     from chemgadget.vqe.runner import run_vqe as run_vqe
@@ -69,7 +69,7 @@ else:
         "optimize": "pipeline",
         "Curve": "vqe.scan.curve",
         "Estimate": "vqe.measurement.estimate",
-        "Growth": "vqe.result",
+        "GrowthStep": "vqe.result",
         "Point": "vqe.scan.curve",
         "VqeResult": "vqe.result",
         "estimate_energy": "vqe.measurement.sampling",

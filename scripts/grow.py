@@ -100,7 +100,7 @@ def measure(name: str) -> tuple[dict, float, float]:
     return row, result.two_qubit_gates / adapt.two_qubit_gates, max(differences)
 
 
-def first_adapt_step_within(pool: cg.Ansatz, energy: float) -> cg.Growth:
+def first_adapt_step_within(pool: cg.Ansatz, energy: float) -> cg.GrowthStep:
     """ADAPT compiles at every step, so its path is found with ladders, and one step run again."""
     path = cg.run_adapt_vqe(pool, max_parameters=120, simulator=None, strategy="ladder")
     size = next((k for k, e in enumerate(path.history) if e <= energy), len(path.growth))

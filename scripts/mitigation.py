@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from chemgadget import estimate_energy, grow_ansatz, load_molecule
 from chemgadget.benchmark.tables import markdown_table, provenance, write_csv, write_markdown
 from chemgadget.files import replacing
-from chemgadget.vqe.plots import CHEMICAL_ACCURACY
+from chemgadget.vqe.options import CHEMICAL_ACCURACY
 
 DEVICES = {"willow_pink": "Willow", "weber": "Weber"}
 LITHIUM_HYDRIDE = "Li 0 0 0; H 0 0 {}"
@@ -143,7 +143,7 @@ def plot(path: Path, points: list[dict]) -> None:
     curves.set(title="LiH on the virtual Willow", ylabel="Energy (Ha)")
     curves.legend()
     band = 1000 * CHEMICAL_ACCURACY
-    errors.axhspan(-band, band, color="0.9", label="Within 1 kcal/mol")
+    errors.axhspan(-band, band, color="0.9", label="Chemical accuracy")
     errors.axhline(0, color="black", linewidth=1)
     left = 1000 * (column["mitigated"] - column["exact"])
     errors.errorbar(distances, left, 1000 * column["standard_error"], fmt="s", color="C0")

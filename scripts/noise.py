@@ -20,8 +20,7 @@ from chemgadget.devices.hardware import as_hardware
 from chemgadget.files import replacing
 from chemgadget.vqe.measurement.estimator import Estimator
 from chemgadget.vqe.measurement.placement import Placement
-from chemgadget.vqe.options import RunOptions
-from chemgadget.vqe.plots import CHEMICAL_ACCURACY
+from chemgadget.vqe.options import CHEMICAL_ACCURACY, RunOptions
 
 DEVICE = "willow_pink"
 # A molecule's options, and its bond lengths in angstrom.
@@ -102,7 +101,9 @@ def plot(path: Path, records: list[dict]) -> None:
             for kind, style in (("raw", "o--"), ("corrected", "s-")):
                 values = column["distance"], abs(column[kind]), column[f"{kind}_standard_error"]
                 axes.errorbar(*values, fmt=style, color=colour, ms=4, label=f"{name}, {kind}")
-        axes.axhline(1000 * CHEMICAL_ACCURACY, color="grey", linestyle=":", label="1 kcal/mol")
+        axes.axhline(
+            1000 * CHEMICAL_ACCURACY, color="grey", linestyle=":", label="Chemical accuracy"
+        )
         title = f"{molecule}: {' against '.join(counts)} CZ"
         axes.set(title=title, xlabel="Bond length (Å)", yscale="log")
     figure.axes[0].set_ylabel("Energy error on the virtual Willow (mHa)")

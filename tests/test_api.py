@@ -22,7 +22,7 @@ CLASSES = {
     "Curve",
     "Estimate",
     "Excitation",
-    "Growth",
+    "GrowthStep",
     "Point",
     "ProductFormula",
     "Verdict",
@@ -72,7 +72,7 @@ import chemgadget as cg
 problem: cg.ElectronicProblem = cg.load_molecule("H2", unit=None, freeze_core=False)
 ansatz = cg.build_ansatz(problem, mapping="bk")
 result: cg.VqeResult = cg.run_vqe(ansatz, effort="fast", device="weber", shots=100)
-steps: tuple[cg.Growth, ...] = cg.run_adapt_vqe(ansatz, simulator=None).growth
+steps: tuple[cg.GrowthStep, ...] = cg.run_adapt_vqe(ansatz, simulator=None).growth
 points: tuple[cg.Point, ...] = cg.scan("H2", [0.7], basis="6-31g", taper=True).points
 verdict: cg.Verdict = cg.verify(cg.optimise(ansatz, device=[(0, 1)]), ansatz)
 print(result.energy + ansatz.qubits, cg.algebra.commute("X", "Z"), cg.__version__)

@@ -7,7 +7,7 @@ from numbers import Complex, Real
 from typing import Any
 
 from chemgadget.errors import InputError
-from chemgadget.files import FilePath, parse_number, read_text
+from chemgadget.files import FilePath, parse_number
 from chemgadget.gadgets.sequence import GadgetSequence, require_length
 from chemgadget.gadgets.strings import label_fault
 
@@ -16,11 +16,6 @@ IMAGINARY_ROUNDING = 1e-12
 
 # The imaginary part starts at the last sign that is not an exponent's.
 _COMPLEX = re.compile(r"(?:(.*[^ed])(?=[-+\N{MINUS SIGN}]))?(.+)j")
-
-
-def read_paulis(path: FilePath) -> GadgetSequence:
-    """Read a file's lines in order, each number as an angle."""
-    return parse_paulis(read_text(path), path)
 
 
 def parse_paulis(text: str, path: FilePath) -> GadgetSequence:

@@ -23,6 +23,9 @@ class RunOptions:
     mitigate: bool = False
 
 
+CHEMICAL_ACCURACY = 1.6e-3  # About 1 kcal/mol, in hartree.
+
+
 class RunKeywords(SynthesisKeywords, total=False):
     """The fields of `RunOptions`, and the keywords that go on to `optimise`."""
 

@@ -15,10 +15,10 @@ from pyscf.data.nist import HARTREE2EV
 
 from chemgadget.errors import InputError, described
 from chemgadget.files import FilePath, as_path, replacing, require_writable
+from chemgadget.vqe.options import CHEMICAL_ACCURACY
 
 FORMATS = (".png", ".svg", ".pdf")
 
-CHEMICAL_ACCURACY = 1.594e-3  # 1 kcal/mol, in hartree.
 
 # A logarithmic axis cannot show an error of zero, and below this it would show rounding.
 _LEAST_ERROR = 1e-10
@@ -94,12 +94,12 @@ def plot_growth(
     canvas: Canvas,
     gates: Sequence[int],
     energies: Sequence[float],
-    judge: tuple[str, Any],
+    standard: tuple[str, Any],
     uccsd: tuple[int, float] | None,
     converged: bool,
 ) -> Axes:
-    """Error against gates. `judge` names the energy that errors are taken from, and gives it."""
-    (axes,), (name, zero) = canvas.panels(), judge
+    """Error against gates. `standard` names the energy that errors are taken from, and gives it."""
+    (axes,), (name, zero) = canvas.panels(), standard
     _draw_errors(axes, np.array(gates), np.array(energies) - zero, label="Parts of the ansatz")
     marks = {f"Grown, {gates[-1]} gates": (gates[-1], energies[-1], "C0*")}
     marks |= {f"UCCSD, {uccsd[0]} gates": (*uccsd, "C1s")} if uccsd else {}
@@ -114,7 +114,9 @@ def plot_spectrum(
     canvas: Canvas, states: Sequence[Sequence[float | None]], gates: Sequence[int | None]
 ) -> Axes:
     """Each state is its energy, its exact energy and its oscillator strength, the lowest first."""
-    energies, exact, strengths = np.nan_to_num(np.array(states, float)).T
+    energies, exact, strengths = np.array(states, float).T
+    has_strengths = not np.isnan(strengths[1:]).any()
+    strengths = strengths if has_strengths else np.ones(len(states))
     gaps, exact_gaps = ((each[1:] - each[0]) * HARTREE2EV for each in (energies, exact))
     (axes,) = canvas.panels()
     axes.plot(gaps, strengths[1:], "o", label="Circuits, with their two-qubit gates")
@@ -125,6 +127,7 @@ def plot_spectrum(
         text, top = ", ".join(str(gates[k]) for k in members.tolist()), strengths[members].max()
         axes.annotate(text, (level, top), (0, 9), textcoords="offset points", ha="center")
     axes.set(xlabel="Excitation energy (eV)", ylabel="Oscillator strength")
+    axes.yaxis.set_visible(has_strengths)
     axes.margins(0.1, 0.2)
     return canvas.finish([axes])
 
@@ -157,7 +160,7 @@ def _energy_panels(canvas: Canvas, has_errors: bool) -> list[Axes]:
 
 def _draw_errors(axes: Axes, places: np.ndarray, errors: np.ndarray, label: str = "") -> None:
     axes.semilogy(places, np.maximum(np.abs(errors), _LEAST_ERROR), ".-", label=label)
-    axes.axhline(CHEMICAL_ACCURACY, color="grey", linestyle=":", label="1 kcal/mol")
+    axes.axhline(CHEMICAL_ACCURACY, color="grey", linestyle=":", label="Chemical accuracy")
     axes.set_ylabel("Distance from exact (Ha)")
 
 

@@ -16,7 +16,12 @@ from chemgadget.vqe.measurement.estimator import Estimator
 from chemgadget.vqe.measurement.sampling import generator
 from chemgadget.vqe.options import split_keywords
 from chemgadget.vqe.result import VqeResult
-from chemgadget.vqe.simulation import final_state, obstacle, require_simulator, state_energy
+from chemgadget.vqe.simulation import (
+    final_state,
+    require_simulator,
+    simulation_obstacle,
+    state_energy,
+)
 
 # In hartree: well above the tolerance of full CI.
 _BELOW_EXACT = 1e-7
@@ -51,7 +56,7 @@ class Postprocessing:
             raise InputError("a sampler was given without shots: give their number too")
         elif options.mitigate or options.measurement != "qubit-wise":
             raise InputError("measurement and mitigate apply to shots: give their number too")
-        if simulator is not None and (reason := obstacle(simulator, ansatz.encoding)):
+        if simulator is not None and (reason := simulation_obstacle(simulator, ansatz.encoding)):
             note = f"circuit_energy was skipped, as {reason}"
             report(note)
             return cls(options.exact, None, estimator, synthesis, rng, (note,))

@@ -9,7 +9,7 @@ import numpy as np
 
 from chemgadget.arguments import finite_number, whole_number
 from chemgadget.chemistry.ansatz.ansatz import Ansatz
-from chemgadget.choices import Property
+from chemgadget.choices import Property, respelled, words_of
 from chemgadget.circuits.compiled import CompiledCircuit
 from chemgadget.files import FilePath
 from chemgadget.gadgets.angles import ordered_values
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 _FORMAT = JsonFormat("chemgadget-vqe", version=2, contents="a VQE result")
 
 
-class Growth(NamedTuple):
+class GrowthStep(NamedTuple):
     """One step of a growth: the parameter that it added last, and where that led."""
 
     parameter: str
@@ -46,8 +46,9 @@ class VqeResult:
         ansatz: The one that was optimised, or grown.
         values: The parameters at the end, by name.
         energy: The energy at `values`, free of noise.
-        converged: Whether the optimiser met its tolerance. If not, `notes` says why.
-        history: The energy at the start and after each iteration.
+        converged: Whether the optimiser met its tolerance, or a growth its accuracy and the spin.
+            If not, `notes` says why.
+        history: The energy at the start and after each iteration, or each step of a growth.
         exact_energy: Full CI with the same orbitals, charge and spin.
         ccsd_t_energy: What a growth was judged against, where there was no exact energy.
         circuit_energy: The energy of the compiled circuit on the simulator.
@@ -59,8 +60,8 @@ class VqeResult:
         measurement_gates: For commuting groups, the most two-qubit gates that measuring one adds.
         two_qubit_gates: Of the circuit that was run, as is `two_qubit_depth`.
         growth: The steps of a growth, each with `parameter`, `energy` and `two_qubit_gates`.
-        orbital_rotation: From `grow_ansatz`: each of the ansatz's orbitals, as a column of
-            coefficients on those of the problem that was given.
+        orbital_rotation: From `grow_ansatz` and `VqeSolver`: each of the ansatz's orbitals, as a
+            column of coefficients on those of the problem that was given.
         states: If several were grown, a result for each, the lowest first.
         oscillator_strength: Of the transition from the lowest of those states to this one.
         notes: What did not converge, and which figures were skipped and why.
@@ -84,7 +85,7 @@ class VqeResult:
     shots: int | None = None
     two_qubit_gates: int | None = None
     two_qubit_depth: int | None = None
-    growth: tuple[Growth, ...] = ()
+    growth: tuple[GrowthStep, ...] = ()
     orbital_rotation: np.ndarray | None = None
     states: "tuple[VqeResult, ...]" = ()
     oscillator_strength: float | None = None
@@ -112,7 +113,9 @@ class VqeResult:
     @cached_property
     def rdm2(self) -> np.ndarray:
         """[p, q, r, s] is <p+ r+ s q>, summed over spins, as in PySCF."""
-        return self._wavefunction.rdm2()
+        rdm2 = self._wavefunction.rdm2()
+        rdm2.setflags(write=False)  # It is kept, being too large to copy for each reader.
+        return rdm2
 
     @property
     def natural_occupations(self) -> np.ndarray:
@@ -134,6 +137,7 @@ class VqeResult:
 
     def operator(self, name: Property, *index: int) -> "QubitOperator":
         """One entry of a property as an operator on the ansatz's qubits, such as ("dipole", 2)."""
+        name = respelled(name, words_of(Property))
         return property_terms(self._wavefunction, name, index).qubit_operator()
 
     def shots_for(self, precision: float) -> int:
@@ -157,19 +161,18 @@ class VqeResult:
             lines = [(s.energy, s.exact_energy, s.oscillator_strength) for s in self.states]
             return plots.plot_spectrum(canvas, lines, [s.two_qubit_gates for s in self.states])
         gates = [0, *(step.two_qubit_gates for step in self.growth)]
-        if self.orbital_rotation is None:
+        if self.orbital_rotation is None or not self.growth:
             known = self.hf_energy, self.exact_energy
             return plots.plot_convergence(
                 canvas, self.history, gates if self.growth else None, *known, self.converged
             )
         uccsd = uccsd_baseline(self.ansatz.encoding, self.orbital_rotation, self._synthesis)
-        judge = (
+        standard = (
             ("full CI", self.exact_energy)
             if self.ccsd_t_energy is None
             else ("CCSD(T)", self.ccsd_t_energy)
         )
-        gates = gates if self.growth else [self.compiled.two_qubit_gates]
-        return plots.plot_growth(canvas, gates, self.history, judge, uccsd, self.converged)
+        return plots.plot_growth(canvas, gates, self.history, standard, uccsd, self.converged)
 
     def __repr__(self) -> str:
         verdict = "converged" if self.converged else "not converged"
@@ -279,8 +282,8 @@ def _result(record: Mapping[str, Any]) -> VqeResult:
     )
 
 
-def _growth(record: Mapping[str, Any]) -> Growth:
-    return Growth(
+def _growth(record: Mapping[str, Any]) -> GrowthStep:
+    return GrowthStep(
         typed(record["parameter"], str),
         finite_number("energy", record["energy"]),
         whole_number("two_qubit_gates", record["two_qubit_gates"]),

@@ -28,7 +28,7 @@ def require_simulator(simulator: str) -> None:
         import_extra("qsimcirq", "qsim")
 
 
-def obstacle(simulator: str, encoding: Encoding) -> str | None:
+def simulation_obstacle(simulator: str, encoding: Encoding) -> str | None:
     """Why this state cannot be simulated and what would help, if it cannot be."""
     qubits, limit, memory = encoding.qubits, MAX_QUBITS[simulator], _memory()
     affordable = (memory // BYTES_PER_AMPLITUDE).bit_length() - 1
@@ -40,7 +40,7 @@ def obstacle(simulator: str, encoding: Encoding) -> str | None:
         needed = BYTES_PER_AMPLITUDE << qubits
         cause = f"{qubits} qubits need {needed / 1e9:.2g} GB, and there are {memory / 1e9:.2g}"
     fits_qsim = qubits <= min(MAX_QUBITS["qsim"], affordable)
-    other_way = "; or take qsim as the simulator" if fits_qsim else ""
+    other_way = "; or run the VQE with qsim" if fits_qsim else ""
     return f"{cause}: {way_to_fit(encoding, min(limit, affordable))}{other_way}"
 
 

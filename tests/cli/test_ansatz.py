@@ -6,9 +6,8 @@ import pytest
 from chemistry.references import MAPPINGS, fermionic_state, molecule
 from cirq.contrib.qasm_import import circuit_from_qasm
 
-from chemgadget import build_ansatz
+from chemgadget import as_gadgets, build_ansatz
 from chemgadget.cli import main
-from chemgadget.gadgets.paulis_file import read_paulis
 
 from oracles import equal_up_to_phase, pauli_matrix, random_values
 
@@ -32,7 +31,7 @@ def simulated(circuit, qubits, values=None):
 
 def saved_energy(path, state):
     return sum(
-        c * np.vdot(state, pauli_matrix(label) @ state).real for label, c in read_paulis(path)
+        c * np.vdot(state, pauli_matrix(label) @ state).real for label, c in as_gadgets(path)
     )
 
 

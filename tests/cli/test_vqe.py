@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from cirq.contrib.qasm_import import circuit_from_qasm
 
-from chemgadget import load_result
+from chemgadget import as_gadgets, load_result
 from chemgadget.cli import main
-from chemgadget.gadgets.paulis_file import read_paulis
 
 from oracles import pauli_matrix
 
@@ -31,7 +30,7 @@ def test_the_saved_circuit_has_the_reported_energy(vqe, name):
     text = Path(name).read_text()
     circuit = circuit_from_qasm(text) if "qasm" in name else cirq.read_json(json_text=text)
     state = circuit.final_state_vector(dtype=np.complex128)
-    matrix = sum(c * pauli_matrix(label) for label, c in read_paulis("h.paulis"))
+    matrix = sum(c * pauli_matrix(label) for label, c in as_gadgets("h.paulis"))
     assert np.vdot(state, matrix @ state).real == pytest.approx(summary["energy"], abs=1e-8)
     assert summary["circuit_energy"] == pytest.approx(summary["energy"], abs=1e-8)
     assert summary["hf_energy"] == pytest.approx(-2.098546, abs=1e-6)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from chemgadget import GadgetSequence, InputError
-from chemgadget.gadgets.paulis_file import format_paulis, read_paulis
+from chemgadget import GadgetSequence, InputError, as_gadgets
+from chemgadget.gadgets.paulis_file import format_paulis
 
 from oracles import random_sequence
 
@@ -12,7 +12,7 @@ TEXT = "# A comment\n\nXZI 0.25  # another\nIYY\t-1e-5\n"
 def read(tmp_path, data):
     path = tmp_path / "gadgets.paulis"
     path.write_bytes(data if isinstance(data, bytes) else data.encode())
-    return read_paulis(path)
+    return as_gadgets(path)
 
 
 def test_a_file_reads_back_to_the_last_bit(tmp_path):

@@ -4,25 +4,34 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from chemistry.references import energy
 
 import chemgadget as cg
 from chemgadget.vqe.scan import runner
 
-FIRST = Path(__file__).parent / "0.1"
+FIRST, SECOND = Path(__file__).parent / "0.1", Path(__file__).parent / "0.2"
+RESULTS = [FIRST / f"{name}.json" for name in ("plain", "adapt", "adapt_sampled", "device")]
+RESULTS += [SECOND / f"{name}.json" for name in ("grown", "states", "mitigated")]
 
 
-@pytest.mark.parametrize("name", ["plain", "adapt", "adapt_sampled", "device"])
-def test_a_saved_result_opens_whole(name):
-    saved = json.loads((FIRST / f"{name}.json").read_text())
-    result = cg.load_result(FIRST / f"{name}.json")
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.stem)
+def test_a_saved_result_opens_whole(path):
+    assert_whole(cg.load_result(path), json.loads(path.read_text()))
+
+
+def assert_whole(result, saved):
     for key, value in saved.items():
         if isinstance(value, float) or key in ("shots", "converged", "values", "two_qubit_gates"):
             assert getattr(result, key) == value
     assert [step._asdict() for step in result.growth] == saved["growth"]
+    assert np.array_equal(result.orbital_rotation, saved.get("orbital_rotation"))
+    assert (result.dipole is None) == ("molecule" not in saved["ansatz"])
     assert energy(result.ansatz, result.values) == pytest.approx(saved["energy"], abs=1e-10)
     assert cg.verify(result.compiled, result.ansatz, from_zero=True)
+    for state, record in zip(result.states, saved.get("states", []), strict=True):
+        assert_whole(state, record)
 
 
 def test_a_result_on_a_device_keeps_its_qubits():
@@ -30,11 +39,12 @@ def test_a_result_on_a_device_keeps_its_qubits():
     assert [(qubit.row, qubit.col) for qubit in layout] == [(4, 5), (4, 6), (5, 6), (5, 5)]
 
 
-def test_a_checkpoint_resumes_without_running_its_points_again(tmp_path, monkeypatch):
-    path = shutil.copy(FIRST / "checkpoint.json", tmp_path)
+@pytest.mark.parametrize(("folder", "options"), [(FIRST, {"mapping": "bk"}), (SECOND, {"grow": True})])
+def test_a_checkpoint_resumes_without_running_its_points_again(folder, options, tmp_path, monkeypatch):
+    path = shutil.copy(folder / "checkpoint.json", tmp_path)
     monkeypatch.setattr(runner, "_run_point", pytest.fail)
-    curve = cg.scan("LiH", [1.5, 3.0], freeze_core=True, mapping="bk", checkpoint=path)
-    saved = json.loads((FIRST / "checkpoint.json").read_text())["points"]
+    curve = cg.scan("LiH", [1.5, 3.0], freeze_core=True, checkpoint=path, **options)
+    saved = json.loads((folder / "checkpoint.json").read_text())["points"]
     assert [point.energy for point in curve.points] == [point["energy"] for point in saved]
 
 

@@ -31,6 +31,6 @@ def test_every_way_fits(name, taper):
 def test_a_skipped_check_and_a_refusal_give_the_way():
     ansatz = build_ansatz(molecule("C2H4"), taper=True)
     result = run_vqe(ansatz, max_iterations=0, exact=False)
-    assert "freeze the core, which leaves 19; or take qsim" in result.notes[-1]
+    assert "freeze the core, which leaves 19; or run the VQE with qsim" in result.notes[-1]
     with pytest.raises(InputError, match="limit of 12: taper, which leaves 10"):
         run_vqe(build_ansatz(molecule("H2O")), device="weber", shots=10_000)

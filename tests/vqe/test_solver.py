@@ -81,6 +81,13 @@ def test_a_grown_ansatz_does_not_strand_casscf(width):
     assert 0 < casscf.e_tot - mcscf.CASSCF(field, 4, 4).run().e_tot < 1.6e-3
 
 
+@pytest.mark.parametrize("exact", [False, True])
+def test_the_result_of_uccsd_is_not_drawn_as_grown(exact, tmp_path):
+    casci = with_vqe(mcscf.CASCI(mean_field(WATER), 2, 2), exact=exact, accuracy=None).run()
+    labels = casci.fcisolver.result.plot(tmp_path / "a.png").get_legend_handles_labels()[1]
+    assert labels == ["Hartree-Fock", "VQE", "Exact"][: 2 + exact]
+
+
 def test_a_followed_minimum_gives_way_to_a_lower_one():
     def rectangle(side):
         return f"H 0 0 0; H {side} 0 0; H 0 1.2 0; H {side} 1.2 0"
@@ -126,7 +133,6 @@ def test_active_orbitals_may_come_in_any_order():
         (lambda mc: with_vqe(mcscf.UCASCI(mc._scf.to_uhf(), 2, 2)).run(), "restricted"),
         (lambda mc: cg.VqeSolver(device="willow"), "unknown device"),
         (lambda mc: cg.VqeSolver(accuracy=1e-3), "grow=True"),
-        (lambda mc: cg.VqeSolver(grow=True, fixed_orbitals=True), "leave out"),
     ],
 )
 def test_what_is_not_supported_is_refused(misuse, message):

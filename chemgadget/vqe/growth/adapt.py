@@ -21,7 +21,7 @@ from chemgadget.vqe.measurement.sampling import require_ansatz
 from chemgadget.vqe.optimisers import Minimiser, Minimum, minimise
 from chemgadget.vqe.options import RunKeywords, RunOptions
 from chemgadget.vqe.postprocessing import Postprocessing
-from chemgadget.vqe.result import Growth, VqeResult
+from chemgadget.vqe.result import GrowthStep, VqeResult
 
 # Symmetry makes gradients equal, and rounding must not choose among those this close.
 _TIE = 1e-6
@@ -63,14 +63,16 @@ def run_adapt_vqe(
     evaluator = Evaluator.of(pool)
     postprocessing = Postprocessing.of(pool, options)
 
-    growth: list[Growth] = []
+    growth: list[GrowthStep] = []
     for ansatz, minimum, gradient_norm in _grown(pool, evaluator, minimiser):
         size = len(ansatz.parameters)
         report(f"ADAPT: {size} parameters, {minimum.energy:.6f} Ha, gradient {gradient_norm:.1e}")
         with listening(None):
             compiled = optimise(ansatz, **postprocessing.synthesis)
         if size:
-            growth.append(Growth(ansatz.parameters[-1], minimum.energy, compiled.two_qubit_gates))
+            growth.append(
+                GrowthStep(ansatz.parameters[-1], minimum.energy, compiled.two_qubit_gates)
+            )
         if gradient_norm < threshold or size == max_parameters:
             break
 

@@ -17,7 +17,7 @@ from chemgadget.vqe.growth.landscape import Landscape, Position, Trial
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
 from chemgadget.vqe.growth.landscape.prices import LEAST_PRICE, prices_without
 from chemgadget.vqe.growth.task import Task
-from chemgadget.vqe.result import Growth, VqeResult
+from chemgadget.vqe.result import GrowthStep, VqeResult
 
 # Of the last minimisation. The tolerance is in units of the error.
 _TOLERANCE, _ITERATIONS = 1e-5, 50
@@ -38,7 +38,7 @@ def settled(task: Task, aim: Aim, trial: Trial, is_hurried: bool) -> Grown:
     landscape, scale = task.landscape(), min(trial.error, 1.0)
     relaxed = partial(landscape.relaxed, trial.operators, trial.values, scale)
     position = relaxed(tolerance=_TOLERANCE * scale, iterations=0 if is_hurried else _ITERATIONS)
-    if position.trial.error > max(trial.error, task.goal):  # It has traded energy for spin.
+    if position.trial.error > max(trial.error, task.target_error):  # It has traded energy for spin.
         position = relaxed(iterations=0)
     result = result_at(task.subspace, landscape, position, task.synthesis)
     result.orbital_rotation = aim.rotation @ result.orbital_rotation
@@ -71,25 +71,32 @@ def result_at(
 
 def judge(result: VqeResult, aim: Aim, task: Task, spin_excess: float) -> None:
     """Add the aim's energy to a result, and say so if the state is not the answer."""
-    error, accuracy, faults = result.energy - aim.energy, task.wanted.accuracy, []
+    error = result.energy - aim.energy
     if aim.is_exact:
         result.exact_energy, error = aim.energy, abs(error)
     else:
         result.ccsd_t_energy = aim.energy
-    if error > accuracy:
-        faults.append(
-            f"the error of {1000 * error:.3g} mHa is past the accuracy of {1000 * accuracy:.3g}"
-        )
-    if spin_excess > SPIN_TOLERANCE:
-        faults.append(f"other spins are mixed in, and raise S^2 by {spin_excess:.2g}")
+    faults = [*filter(None, [accuracy_fault(error, task.wanted.accuracy), spin_fault(spin_excess)])]
     if task.max_gates is not None:
         remedy = "allow more gates"
     elif task.synthesis.get("effort") == "best":
         remedy = "loosen the accuracy"
     else:
-        remedy = "raise the effort, or loosen the accuracy"
+        remedy = "take the best effort, or loosen the accuracy"
     result.converged = not faults
     result.notes += (*(f"not converged: {fault}; {remedy}" for fault in faults), *aim.notes)
+
+
+def accuracy_fault(error: float, accuracy: float) -> str | None:
+    if error <= accuracy:
+        return None
+    return f"the error of {1000 * error:.3g} mHa is past the accuracy of {1000 * accuracy:.3g}"
+
+
+def spin_fault(excess: float) -> str | None:
+    if excess <= SPIN_TOLERANCE:
+        return None
+    return f"other spins are mixed in, and raise S^2 by {excess:.2g}"
 
 
 def oscillator_strength(problem: ElectronicProblem, lowest: Grown, higher: Grown) -> float | None:
@@ -110,7 +117,7 @@ def add_steps(task: Task, grown: Grown) -> None:
     They are found backwards, by dropping the operators that matter least.
     """
     (result, _, position), landscape = grown, task.landscape()
-    names, steps = np.array(list(result.values)), list[Growth]()
+    names, steps = np.array(list(result.values)), list[GrowthStep]()
     batch, gates = -(-len(names) // _MOST_STEPS), result.compiled.two_qubit_gates
     while len(names):
         report("Tracing error against gates", 1 - len(names) / len(result.values))
@@ -119,7 +126,7 @@ def add_steps(task: Task, grown: Grown) -> None:
         savings = trial.price - prices_without(landscape.tariff, trial.operators)
         dropped = np.argsort(losses / np.maximum(savings, LEAST_PRICE), kind="stable")[:batch]
         if not steps or gates < steps[-1].two_qubit_gates:
-            steps.append(Growth(str(names[dropped[-1]]), landscape.energy(position), gates))
+            steps.append(GrowthStep(str(names[dropped[-1]]), landscape.energy(position), gates))
         position, names = landscape.without(trial, dropped, inverse), np.delete(names, dropped)
         gates = task.compiled(position.trial, effort="fast").gates
     result.growth = tuple(reversed(steps))

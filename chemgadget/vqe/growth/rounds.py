@@ -163,4 +163,4 @@ class _Watch:
         return min([*self.entries, next(filter(self.task.fits, latest))], key=self.task.rank)
 
     def _key(self, trial: Trial) -> tuple[float, float]:
-        return max(trial.error, self.task.goal), trial.price
+        return max(trial.error, self.task.target_error), trial.price

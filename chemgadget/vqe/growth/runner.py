@@ -18,12 +18,11 @@ from chemgadget.vqe.growth.finishing import Grown, add_steps, oscillator_strengt
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
 from chemgadget.vqe.growth.rounds import best_entry
 from chemgadget.vqe.growth.task import Task
-from chemgadget.vqe.options import RunKeywords, RunOptions
+from chemgadget.vqe.options import CHEMICAL_ACCURACY, RunKeywords, RunOptions
 from chemgadget.vqe.postprocessing import Postprocessing
 from chemgadget.vqe.result import VqeResult
 from chemgadget.vqe.workers import require_executor
 
-DEFAULT_ACCURACY = 1.6e-3
 FINEST_ACCURACY = 1e-8
 MAX_STATES = 20
 
@@ -33,11 +32,16 @@ AS_GOOD_AS_EXACT = 1e-6
 SPIN_PENALTY, _SPIN_PENALTY_ON_A_BUDGET = 0.02, 0.1
 
 
-class GrowthKeywords(TypedDict, total=False):
-    """The keywords of `grow_ansatz` that say what to aim at, for functions that pass them on."""
+class BudgetKeywords(TypedDict, total=False):
+    """The keywords of `grow_ansatz` that say when to stop, for functions that pass them on."""
 
     accuracy: float | None
     max_gates: int | None
+
+
+class GrowthKeywords(BudgetKeywords, total=False):
+    """All those that make a `Goal`."""
+
     fixed_orbitals: bool
 
 
@@ -75,7 +79,7 @@ def grow_ansatz(
 
     Returns:
         The lowest state's result, which is `converged` if it has the accuracy and the right spin.
-        Its `states` lists them all.
+        If several were asked for, its `states` lists them all.
 
     >>> from chemgadget import load_molecule
     >>> result = grow_ansatz(load_molecule("LiH"))
@@ -122,7 +126,7 @@ class Goal:
     @property
     def tolerance(self) -> float:
         """The error within which a result has converged."""
-        return DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
+        return CHEMICAL_ACCURACY if self.accuracy is None else self.accuracy
 
     def task(self, aim: Aim, synthesis: Mapping[str, Any]) -> Task:
         spends_all = self.accuracy is None and self.max_gates is not None

@@ -72,7 +72,7 @@ class Search:
                 position = self._weeded(position, _yield(path[-1], position.trial) / 2)
             path.append(position.trial)
             self._learn_budget(position.trial)
-        self.boundary = self.boundary._replace(slope=_slope(path, self.task.goal))
+        self.boundary = self.boundary._replace(slope=_slope(path, self.task.target_error))
         return min([position, *self._pruned(position)], key=self._position_score)
 
     def vary(self, position: Position) -> Position:
@@ -91,7 +91,7 @@ class Search:
         while waiting and (len(entries) < count or not any(map(task.fits, entries))):
             budget = self.boundary.budget
             affordable = [trial for trial in waiting if trial.price <= budget] or waiting[:1]
-            best = min(affordable, key=lambda trial: max(trial.error, task.goal))
+            best = min(affordable, key=lambda trial: max(trial.error, task.target_error))
             waiting = [trial for trial in waiting if trial is not best]
             entries.append(task.compiled(best))
             self._on_step(best)
@@ -187,11 +187,11 @@ class Search:
     def _excess(self, trial: Trial) -> float:
         """How far the trial has grown past the boundary, as the logarithm of a factor in price."""
         by_price = np.log(trial.price + _BASE_PRICE) - np.log(self.boundary.budget + _BASE_PRICE)
-        return max(by_price, self.boundary.slope * np.log(self.task.goal / trial.error))
+        return max(by_price, self.boundary.slope * np.log(self.task.target_error / trial.error))
 
     def _score(self, trial: Trial) -> float:
         """About the logarithm of the price that the trial would have at the goal."""
-        error = max(trial.error, self.task.goal / 2)
+        error = max(trial.error, self.task.target_error / 2)
         at_goal = np.log(trial.price + _BASE_PRICE) + self.boundary.slope * np.log(error)
         return at_goal + _STIFFNESS * abs(self._excess(trial._replace(error=error)))
 

@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """The shortest circuit whose error is at most `goal`; or else the best within `max_gates`.
+    """The shortest circuit within `target_error`; or else the best within `max_gates`.
 
     It holds only what can be sent to another process.
     """
@@ -39,7 +39,7 @@ class Task:
     encoding: Encoding  # That of the subspace, perhaps with rounded integrals.
     wanted: Wanted
     rotates_orbitals: bool
-    goal: float
+    target_error: float
     max_gates: int | None
     synthesis: Mapping[str, Any]  # The keywords of `optimise`.
 
@@ -53,7 +53,9 @@ class Task:
 
     def reproducible(self) -> Self:
         """The same on a grid of numbers, so that the last digits of Hartree-Fock cannot sway it."""
-        grid = 2.0 ** np.floor(np.log2(max(self.goal / 1000, min(self.goal / 16, 1e-7))))
+        grid = 2.0 ** np.floor(
+            np.log2(max(self.target_error / 1000, min(self.target_error / 16, 1e-7)))
+        )
 
         def rounded(numbers: Any, grid: float = grid) -> Any:
             return np.round(numbers / grid) * grid + 0.0
@@ -74,7 +76,7 @@ class Task:
             self,
             encoding=replace(self.encoding, problem=coarse),
             wanted=self.wanted._replace(energy=energy, other_states=others),
-            goal=self.goal - 4 * grid,
+            target_error=self.target_error - 4 * grid,
         )
 
     def compiled(self, trial: Trial, **changes: Any) -> Entry:
@@ -93,7 +95,7 @@ class Task:
     def rank(self, entry: Entry) -> tuple[float, ...]:
         """A key that sorts the best first."""
         trial, options = entry.trial, Options(objective=self.synthesis.get("objective", "count"))
-        shortfall = max(trial.error, self.goal)
+        shortfall = max(trial.error, self.target_error)
         has_wrong_spin = trial.spin_excess > SPIN_TOLERANCE
         size = options.cost(entry.gates, entry.depth)
         return not self.fits(entry), has_wrong_spin, shortfall, *size, trial.error

@@ -41,7 +41,7 @@ from chemgadget.vqe.measurement.shots import (
     state_tallies,
 )
 from chemgadget.vqe.options import RunOptions
-from chemgadget.vqe.simulation import final_state, obstacle
+from chemgadget.vqe.simulation import final_state, simulation_obstacle
 
 MAX_SHOTS = 100_000_000
 
@@ -92,7 +92,7 @@ class Estimator:
             if reason := _past_limit(ansatz, MAX_NOISY_QUBITS):
                 raise InputError(f"cannot simulate noise, as {reason}")
             sampler = VirtualMachine(hardware.name, rng)
-        elif reason := obstacle(simulator, ansatz.encoding):
+        elif reason := simulation_obstacle(simulator, ansatz.encoding):
             raise InputError(f"cannot simulate shots, as {reason}")
         estimator = cls(shots, sampler, simulator, hardware, commuting, options.mitigate, rng)
         estimator._grouping(ansatz)

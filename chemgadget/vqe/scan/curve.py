@@ -20,13 +20,20 @@ _FORMAT = JsonFormat("chemgadget-scan", version=2, contents="the checkpoint of a
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """One distance of a scan. If it failed, `error` says why and there are no energies."""
+    """One distance of a scan.
+
+    Attributes:
+        distance: In angstrom.
+        hf_energy, energy, exact_energy, converged, notes: As in a `VqeResult`.
+        two_qubit_gates: Of the circuit, if one was grown.
+        error: Why the point failed, if it did. It then has no energies.
+    """
 
     distance: float
     hf_energy: float | None = None
     energy: float | None = None
     exact_energy: float | None = None
-    two_qubit_gates: int | None = None  # Of a grown ansatz.
+    two_qubit_gates: int | None = None
     converged: bool = False
     notes: tuple[str, ...] = ()
     error: str | None = None
@@ -34,7 +41,7 @@ class Point:
 
 @dataclass(frozen=True)
 class Curve:
-    """What `scan` returns: a point for each distance, in the order given."""
+    """What `scan` returns: `points` has a `Point` for each distance, in the order given."""
 
     points: tuple[Point, ...]
 

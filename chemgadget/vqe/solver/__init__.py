@@ -13,7 +13,7 @@ from chemgadget.chemistry.problem import split_electrons
 from chemgadget.chemistry.qubits.encoding import QubitKeywords
 from chemgadget.errors import InputError
 from chemgadget.keywords import takes_keywords
-from chemgadget.vqe.growth.runner import Goal, GrowthKeywords, grow_ansatz
+from chemgadget.vqe.growth.runner import BudgetKeywords, Goal, grow_ansatz
 from chemgadget.vqe.options import RunKeywords
 from chemgadget.vqe.result import VqeResult
 from chemgadget.vqe.solver.solution import Solution
@@ -21,7 +21,7 @@ from chemgadget.vqe.solver.tracker import Tracker
 from chemgadget.vqe.workers import one_thread
 
 
-class SolverKeywords(GrowthKeywords, QubitKeywords, RunKeywords, total=False):
+class SolverKeywords(BudgetKeywords, QubitKeywords, RunKeywords, total=False):
     """What `VqeSolver` passes on."""
 
 
@@ -34,7 +34,8 @@ class VqeSolver(lib.StreamObject):
 
     Args:
         grow: Use `grow_ansatz` in place of UCCSD. An ansatz is kept while it has the accuracy.
-        **options: As in `grow_ansatz`. Those of the circuit and its shots apply to `result`.
+        **options: Those of `grow_ansatz` for the accuracy, the gates and the qubits; and those
+            for the circuit and its shots, which apply to `result`.
 
     Returns:
         A solver to set as `fcisolver`. Its `result` has the circuit of the last solution.
@@ -57,12 +58,10 @@ class VqeSolver(lib.StreamObject):
         rest: dict[str, Any] = dict(options)
         goal, qubits = (
             {name: rest.pop(name) for name in keywords.__annotations__ if name in rest}
-            for keywords in (GrowthKeywords, QubitKeywords)
+            for keywords in (BudgetKeywords, QubitKeywords)
         )
-        if goal and not grow:
-            raise InputError(f"{next(iter(goal))} applies to a grown ansatz only: add grow=True")
-        if goal.get("fixed_orbitals"):
-            raise InputError("PySCF needs the active orbitals optimised: leave out fixed_orbitals")
+        if not grow and (given := [name for name in goal if goal[name] is not None]):
+            raise InputError(f"{given[0]} applies to a grown ansatz only: add grow=True")
         self._tracker = Tracker(Goal(**goal) if grow else None, qubits, rest)
 
     @property

@@ -10,10 +10,12 @@ from pyscf.fci.direct_spin1 import make_rdm1
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.chemistry.problem import ElectronicProblem
 from chemgadget.chemistry.qubits.encoding import Encoding
+from chemgadget.vqe.growth.finishing import spin_fault
 from chemgadget.vqe.growth.landscape import Landscape, Position
-from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE, Wanted
+from chemgadget.vqe.growth.landscape.cost import Wanted
 from chemgadget.vqe.growth.landscape.pool import Operator, Pool
-from chemgadget.vqe.growth.runner import DEFAULT_ACCURACY, SPIN_PENALTY
+from chemgadget.vqe.growth.runner import SPIN_PENALTY
+from chemgadget.vqe.options import CHEMICAL_ACCURACY
 
 # In hartree. Gradients are linear in the error of the state, so this is far below their needs.
 _TOLERANCE, _ROUGH_TOLERANCE = 1e-13, 1e-9
@@ -46,7 +48,7 @@ class Solution:
         is_rough: bool,
     ) -> "Solution":
         """Minimise from `values`. A penalty that keeps the spin biases gradients a little."""
-        wanted = Wanted(encoding.problem.hf_energy, DEFAULT_ACCURACY, SPIN_PENALTY * keeps_spin)
+        wanted = Wanted(encoding.problem.hf_energy, CHEMICAL_ACCURACY, SPIN_PENALTY * keeps_spin)
         landscape = Landscape(Pool.of(encoding, True, operators), wanted)
         everything, energy = np.arange(len(operators)), np.inf
         tolerance = _ROUGH_TOLERANCE if is_rough else _TOLERANCE
@@ -73,9 +75,8 @@ class Solution:
 
     @property
     def fault(self) -> str | None:
-        if self.spin_excess > SPIN_TOLERANCE:
-            return f"other spins are mixed in, and raise S^2 by {self.spin_excess:.2g}"
-        return None if self.is_settled else "the energy was still falling"
+        unsettled = None if self.is_settled else "the energy was still falling"
+        return spin_fault(self.spin_excess) or unsettled
 
     @property
     def vector(self) -> np.ndarray:

@@ -14,7 +14,7 @@ from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.chemistry.scf.symmetry import irreps_from_integrals
 from chemgadget.errors import InputError
 from chemgadget.vqe.growth.aims import Aim, choose_aims
-from chemgadget.vqe.growth.finishing import judge, result_at
+from chemgadget.vqe.growth.finishing import accuracy_fault, judge, result_at
 from chemgadget.vqe.growth.landscape.cost import SPIN_TOLERANCE
 from chemgadget.vqe.growth.landscape.pool import Operator, Pool
 from chemgadget.vqe.growth.rounds import best_entry
@@ -81,8 +81,9 @@ class Tracker:
         if solution.fault or self.goal is None:
             return solution.fault
         error = solution.energy - self._aim(solution.encoding).energy
-        if error > self.goal.tolerance and (self.goal.accuracy or self.goal.max_gates is None):
-            return f"the error of {1000 * error:.3g} mHa is past the accuracy"
+        fault = accuracy_fault(error, self.goal.tolerance)
+        if fault and (self.goal.accuracy or self.goal.max_gates is None):
+            return fault
         if self._starves_casscf(solution, error):
             return "the ansatz hardly uses an active orbital, so CASSCF cannot improve it"
         return None
@@ -121,7 +122,7 @@ class Tracker:
             return _minimum(basis, self._uccsd(encoding))
         aim = self._aim(encoding)
         task = self.goal.task(aim, self._wishes.synthesis)
-        task = replace(task, goal=_HEADROOM * task.goal)
+        task = replace(task, target_error=_HEADROOM * task.target_error)
         while True:
             entry, was_interrupted = best_entry(task.reproducible(), None)
             if was_interrupted:
@@ -129,9 +130,9 @@ class Tracker:
             operators = [task.pool.operators[number] for number in entry.trial.operators]
             solution = _minimum(basis, (task.encoding, operators, entry.trial.values))
             error = solution.energy - aim.energy
-            if error > task.goal or not self._starves_casscf(solution, error):
+            if error > task.target_error or not self._starves_casscf(solution, error):
                 return solution
-            task = replace(task, goal=error / _TIGHTENING)
+            task = replace(task, target_error=error / _TIGHTENING)
 
     def _uccsd(self, encoding: Encoding) -> Start:
         ansatz = build_ansatz(encoding.problem, **self.qubits)
