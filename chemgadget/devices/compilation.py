@@ -1,6 +1,6 @@
 """`compile_for`: from a source, through the search on a device's graph, to its native circuit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -28,6 +28,11 @@ from chemgadget.synthesis.reordering import Built, build
 from chemgadget.synthesis.strategies import synthesise
 from chemgadget.synthesis.verification import require_implements
 
+# Up to here, a circuit that was built for no device has a fair chance to fit one.
+FEW_GATES = 24
+
+Layout = tuple[cirq.Qid, ...]
+
 
 def compile_for(
     hardware: Hardware,
@@ -37,6 +42,7 @@ def compile_for(
     reorder: bool = False,
 ) -> CompiledCircuit:
     """A verified native circuit. `offered` is the `device_qubits` argument of `optimise`."""
+    offered = list(offered) if isinstance(offered, Iterator) else offered  # It may be read twice.
     measurements: list[cirq.Operation] = []
     if isinstance(source, Program):
         sketch, measurements = take_apart(source)
@@ -51,7 +57,10 @@ def compile_for(
 
     start = perf_counter()
     layout = choose_layout(hardware, offered, sketch)
-    gates, target, order = _built_on(hardware.graph, layout, target, sketch, options, reorder)
+    built = _built_on(hardware.graph, layout, target, sketch, options, reorder)
+    if built.gates.two_qubit_gates <= FEW_GATES and not reorder:
+        layout, built = _or_unrouted(hardware, offered, layout, built, options)
+    gates, target, order = built
     seconds = perf_counter() - start
     require_implements(gates, target)
 
@@ -110,6 +119,18 @@ def _built_on(
     if edges:
         found.append(build(target, replace(options, edges=edges), reorder))
     return min(found, key=lambda each: (*options.cost_of(each.gates), len(each.gates.angles)))
+
+
+def _or_unrouted(
+    hardware: Hardware, offered: Any, layout: Layout, routed: Built, options: Options
+) -> tuple[Layout, Built]:
+    """The circuit for no device, if that is shorter and has a layout on which it fits."""
+    gates = synthesise(routed.target, options)
+    if options.cost_of(gates) < options.cost_of(routed.gates):
+        own = choose_layout(hardware, offered, gates)
+        if _fits(gates, own, hardware.graph):
+            return own, routed._replace(gates=gates)
+    return layout, routed
 
 
 def _fits(gates: GateList, layout: Sequence[cirq.Qid], graph: nx.Graph) -> bool:

@@ -14,6 +14,7 @@ from chemgadget import (
     InputError,
     VerificationError,
     build_ansatz,
+    grow_ansatz,
     load_molecule,
     optimise,
     qubit_hamiltonian,
@@ -292,3 +293,11 @@ def test_extreme_angles_beside_ordinary_ones(letter, extreme):
     terms = [("YI", 0.3), (f"{letter}I", extreme), ("XZ", 0.7), (f"I{letter}", extreme)]
     compiled = optimise(terms, device=[(0, 1)], effort="fast")
     assert verify(terms, compiled).equal
+
+
+def test_a_short_circuit_that_fits_the_device_is_not_routed():
+    ansatz = grow_ansatz(load_molecule("LiH", freeze_core=True), taper=True, effort="fast").ansatz
+    patch = iter(cirq.GridQubit.rect(3, 3, 4, 5))
+    compiled = optimise(ansatz, device="willow_pink", device_qubits=patch)
+    assert compiled.two_qubit_gates == optimise(ansatz).two_qubit_gates == 1
+    assert verify(compiled, ansatz, from_zero=True)
