@@ -35,4 +35,4 @@ print(f"The grown circuit, without those of its {grown.ansatz.qubits} qubits tha
 print(cirq.drop_negligible_operations(grown.compiled.to_cirq(grown.values)))
 if arguments.output:
     grown.compiled.save(arguments.output, grown.values)
-    print(f"\nWrote {arguments.output}")
+    print(f"\nWrote the circuit to {arguments.output}")

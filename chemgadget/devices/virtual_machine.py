@@ -36,6 +36,12 @@ class _State(NamedTuple):
     pending: np.ndarray
 
 
+def drawn_counts(rng: np.random.Generator, shots: int, probabilities: np.ndarray) -> np.ndarray:
+    """How often each outcome comes. The last digits are dropped, or they would sway every draw."""
+    weights = np.round(probabilities * 2.0**40)
+    return rng.multinomial(shots, weights / weights.sum())
+
+
 class VirtualMachine:
     """Runs circuits of one- and two-qubit gates that the processor takes, and measures them."""
 
@@ -52,7 +58,7 @@ class VirtualMachine:
         """For the preparation and then each ending, how often each outcome is read."""
         distributions = self.probabilities(preparation, endings, qubits)
         for weights, repetitions in zip(distributions, shots, strict=True):
-            yield self._rng.multinomial(repetitions, weights)
+            yield drawn_counts(self._rng, repetitions, weights)
 
     def probabilities(
         self, preparation: Moments, endings: Iterable[Moments], qubits: Sequence[cirq.Qid]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import is_interactive
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -62,7 +63,7 @@ class Canvas:
             figure: Any = panels[0].figure.figure  # The whole, if the axes are in a subfigure.
             with replacing(self.path) as draft:
                 figure.savefig(draft, format=as_path(self.path).suffix.lower()[1:], dpi=150)
-        elif self.given is None:
+        elif self.given is None and not is_interactive():  # A notebook shows it after the cell.
             _pyplot().show()
         return panels[0]
 

@@ -79,7 +79,7 @@ class Sector:
         excited = ([places[mode][1] for mode in (*e.sources, *e.targets)] for e in excitations)
         irreps = _conserved_irreps(problem.irreps, excited)
         if reason := obstacle(problem.electrons, irreps.tolist()):
-            raise InputError(f"{reason} for a VQE: choose a smaller active space")
+            raise InputError(f"{reason} for a VQE: choose an active space (12 orbitals always fit)")
         (alpha, alpha_blocks), (beta, beta_blocks) = (
             _sorted_strings(irreps, occupied) for occupied in encoding.occupied
         )

@@ -62,7 +62,7 @@ def choose_aims(
         ]
     reason = f"{too_large} for full CI" if too_large else "the exact energy was turned off"
     if count > 1:
-        remedy = "choose a smaller active space" if too_large else "leave it on"
+        remedy = "choose an active space (12 orbitals always fit)" if too_large else "leave it on"
         raise InputError(f"excited states need the exact ones, but {reason}: {remedy}")
     energy = ccsd_t_energy(problem.integrals, problem.electrons)
     note = f"the accuracy is judged against CCSD(T), which stretched bonds can defeat, as {reason}"

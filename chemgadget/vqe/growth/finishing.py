@@ -83,6 +83,8 @@ def judge(result: VqeResult, aim: Aim, task: Task, spin_excess: float) -> None:
         remedy = "loosen the accuracy"
     else:
         remedy = "take the best effort, or loosen the accuracy"
+    if len(aim.subspace.active) < result.ansatz.problem.orbitals:
+        remedy += ", though no circuit regains the correlation of the orbitals left out"
     result.converged = not faults
     result.notes += (*(f"not converged: {fault}; {remedy}" for fault in faults), *aim.notes)
 

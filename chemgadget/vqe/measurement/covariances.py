@@ -37,7 +37,7 @@ class SparseState(NamedTuple):
             reached = np.vstack([basis, basis ^ x[start]])
             _, firsts, places = np.unique(_keys(reached), return_index=True, return_inverse=True)
             sums = np.bincount(places, (amplitudes * [np.cos(angles), np.sin(angles)]).ravel())
-            kept = np.argsort(-np.abs(sums), kind="stable")[:MAX_AMPLITUDES]
+            kept = np.argsort(-np.abs(sums).round(9), kind="stable")[:MAX_AMPLITUDES]
             kept = kept[np.abs(sums[kept]) > 1e-10]
             basis, amplitudes = reached[firsts[kept]], sums[kept]
         return cls(basis, amplitudes)

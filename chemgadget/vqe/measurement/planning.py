@@ -58,7 +58,7 @@ class Grouping(NamedTuple):
     def of(cls, terms: PauliTerms, commuting: bool) -> "Grouping":
         is_identity = terms.strings.weights() == 0
         others = PauliTerms(terms.strings[~is_identity], terms.coefficients[~is_identity])
-        groups = covering_groups(others.strings, np.abs(others.coefficients), commuting)
+        groups = covering_groups(others.strings, _sizes(others.coefficients), commuting)
         return cls(float(terms.coefficients[is_identity].sum()), others, commuting, groups)
 
 
@@ -109,19 +109,24 @@ def _shared(
         order = np.argsort(-priorities, kind="stable")
         return [filled(strings, own, order[may_visit[order]], commuting, size) for own in groups]
 
-    groups = with_guests(grouping.groups, np.abs(coefficients))
+    groups = with_guests(grouping.groups, _sizes(coefficients))
     amplitudes = min(MAX_PRODUCTS // _entries(groups) // (1 + regroup), MAX_AMPLITUDES)
     covariances = Covariances(strings, state, amplitudes, noise)
     matrices = [covariances.among(members) for members in groups]
     split = split_coefficients(coefficients, groups, matrices)
     if regroup:
-        prices, guests = np.abs(split.prices), np.flatnonzero(may_visit)
+        prices, guests = _sizes(split.prices), np.flatnonzero(may_visit)
         more = [guests[own] for own in covering_groups(strings[guests], prices[guests], commuting)]
         known = {members.tobytes() for members in groups}
         more = [members for members in with_guests(more, prices) if members.tobytes() not in known]
         groups, matrices = groups + more, matrices + [covariances.among(own) for own in more]
         split = split_coefficients(coefficients, groups, matrices)
     return groups, split
+
+
+def _sizes(numbers: np.ndarray) -> np.ndarray:
+    """For ranking. Those that symmetry makes equal tie, whatever Hartree-Fock's last digits."""
+    return np.round(np.abs(numbers), 9)
 
 
 def _entries(groups: Sequence[np.ndarray]) -> int:

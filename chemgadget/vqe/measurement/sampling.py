@@ -72,7 +72,8 @@ def generator(seed: int | None) -> np.random.Generator:
 def require_ansatz(ansatz: object) -> None:
     if not isinstance(ansatz, Ansatz):
         raise InputError(
-            f"{described(ansatz)} is not an ansatz: give build_ansatz(load_molecule(...))"
+            f"{described(ansatz)} is not an ansatz: give build_ansatz(load_molecule(...)), "
+            "or a result's ansatz"
         )
 
 

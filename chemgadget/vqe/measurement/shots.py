@@ -9,7 +9,7 @@ import cirq
 import numpy as np
 
 from chemgadget.devices.jobs import run_in_batches
-from chemgadget.devices.virtual_machine import Moments, VirtualMachine
+from chemgadget.devices.virtual_machine import Moments, VirtualMachine, drawn_counts
 from chemgadget.errors import InputError, described
 from chemgadget.jit import kernel
 from chemgadget.progress import report
@@ -61,7 +61,7 @@ def state_tallies(
     """Draw what a noiseless sampler would give, without simulating anew for each group."""
     for done, (group, own) in enumerate(zip(plan.groups, plan.shots(shots), strict=True)):
         report("Sampling", done / len(plan.groups))
-        yield Tally.of_counts(rng.multinomial(own, probabilities(group.gates, state)))
+        yield Tally.of_counts(drawn_counts(rng, own, probabilities(group.gates, state)))
 
 
 def probabilities(gates: GateList, state: np.ndarray) -> np.ndarray:

@@ -117,7 +117,7 @@ class Tracker:
         problem = as_problem(ordered, electrons, tuple(irreps_from_integrals(ordered).tolist()))
         encoding = Encoding(problem, **self.qubits)
         if reason := obstacle(electrons, encoding.orbital_irreps):
-            raise InputError(f"{reason} for a VQE: choose a smaller active space")
+            raise InputError(f"{reason} for a VQE: choose an active space (12 orbitals always fit)")
         if self.goal is None:
             return _minimum(basis, self._uccsd(encoding))
         aim = self._aim(encoding)

@@ -133,3 +133,16 @@ def test_the_circuit_of_another_mapping_is_refused():
     other = optimise(build_ansatz(molecule("H2"), mapping="bk"), strategy="tree")
     with pytest.raises(InputError, match="not the circuit of this ansatz"):
         estimate_energy(build_ansatz(molecule("H2")), [0.1], shots=100, compiled=other)
+
+
+@pytest.mark.parametrize("measurement", ["qubit-wise", "commuting"])
+def test_a_seed_gives_the_same_shots_whatever_the_last_digits(measurement):
+    """Threads change those from one run to the next, and LiH's pi orbitals make many ties."""
+    ansatz, energies = build_ansatz(molecule("LiH", freeze_core=True), taper=True), []
+    (strings, coefficients), values = ansatz.terms, ansatz.initial_values
+    for rng in map(np.random.default_rng, range(3)):
+        noisy = coefficients + 1e-15 * rng.normal(size=len(coefficients))
+        vars(ansatz)["terms"] = PauliTerms(strings, noisy)
+        moved = values + 1e-15 * rng.normal(size=len(values))
+        energies.append(estimate_energy(ansatz, moved, shots=10**6, measurement=measurement).energy)
+    assert np.ptp(energies) < 1e-9
