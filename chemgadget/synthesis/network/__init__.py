@@ -50,8 +50,11 @@ def best_of(
     def cost(search: BeamSearch) -> tuple[int, int]:
         return options.cost(len(search.moves), search.depth)
 
+    def pilot_width(task: Task) -> int:
+        return narrowed(task, widths.of_pilot(len(task.strings) * task.qubits))
+
     jobs = [
-        (task, SearchSettings(tuning, narrowed(task, widths.of_pilot(len(task.strings))), seed))
+        (task, SearchSettings(tuning, pilot_width(task), seed))
         for seed, (tuning, task) in enumerate(trials)
     ]
     narrow = [(task.excerpt if by_excerpts else task, settings) for task, settings in jobs]

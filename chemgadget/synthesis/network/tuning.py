@@ -42,7 +42,7 @@ class Tuning(NamedTuple):
 
 # Strings that are light in the input's own frame, as in chemistry: stay close to that frame.
 ANCHORED = Tuning(
-    decay=0.954,
+    decay=0.96,
     blocker_discount=0.1,
     bend=1.5,
     reward=0.6,
@@ -51,7 +51,7 @@ ANCHORED = Tuning(
     homing=0.054,
     depth_price=0.42,
     depth_sharpness=1.0,
-    floor=0.03,
+    floor=0.012,
 )
 # Wide layers of commuting strings, as on a lattice: being unblocked counts, not being next.
 LAYERED = Tuning(
@@ -184,10 +184,10 @@ class Widths(NamedTuple):
     narrowest: int
     widest: int
     budget: int  # In width times moves.
-    pilot_budget: int = 0  # In width times gadgets. Luck decides a short and narrow search.
+    pilot_budget: int = 0  # In width times letters. Luck decides a short and narrow search.
 
-    def of_pilot(self, gadgets: int) -> int:
-        return max(self.pilot, min(self.pilot_budget // max(gadgets, 1), self.narrowest // 4))
+    def of_pilot(self, letters: int) -> int:
+        return max(self.pilot, min(self.pilot_budget // max(letters, 1), self.narrowest // 4))
 
     def of_finalist(self, moves: int) -> int:
         return min(max(self.budget // max(moves, 1), self.narrowest), self.widest)
@@ -195,7 +195,7 @@ class Widths(NamedTuple):
 
 WIDTHS = {
     "fast": Widths(pilot=1, narrowest=1, widest=32, budget=4_000),
-    "default": Widths(pilot=1, narrowest=32, widest=512, budget=25_000, pilot_budget=1_600),
+    "default": Widths(pilot=1, narrowest=32, widest=512, budget=25_000, pilot_budget=16_000),
     "best": Widths(pilot=32, narrowest=512, widest=8192, budget=6_000_000),
 }
 
