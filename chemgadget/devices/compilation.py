@@ -1,6 +1,8 @@
 """`compile_for`: from a source, through the search on a device's graph, to its native circuit."""
 
+import gc
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -67,9 +69,10 @@ def compile_for(
     portable = _placed_program(gates, layout, measurements)
     if isinstance(source, Program):
         portable = replace(portable, registers=source.registers, tags=source.tags)
-    circuit = _native_circuit(portable, hardware)
-    program = read_circuit(circuit)
-    require_correct(program, hardware, target, measurements)
+    with _uncollected():
+        circuit = _native_circuit(portable, hardware)
+        program = read_circuit(circuit)
+        require_correct(program, hardware, target, measurements)
     if hardware.device is not None:
         require_accepted(circuit, hardware.device)
     if hardware.is_googles:
@@ -78,6 +81,18 @@ def compile_for(
     native = Native(circuit.freeze(), portable, source.names, hardware.name, fidelity)
     origin = source if isinstance(source, Program) else target
     return CompiledCircuit(program, origin, parameters, seconds, values, native, order)
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A long circuit is a million new objects. Searching them for garbage would double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _placed_program(

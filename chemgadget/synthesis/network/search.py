@@ -24,7 +24,7 @@ from chemgadget.synthesis.network.state import (
     WINNER,
 )
 from chemgadget.synthesis.network.task import Task
-from chemgadget.synthesis.network.tuning import LAGGING, LAPS, SearchSettings
+from chemgadget.synthesis.network.tuning import HOPELESS_LAG, LAPS, SearchSettings
 from chemgadget.synthesis.network.workspace import new_workspace, words_of_window
 
 # A move is final after one to two stretches of this many levels, so memory for the history does
@@ -59,7 +59,7 @@ def race(jobs: Sequence[tuple[Task, SearchSettings]], stage: str) -> list["BeamS
     searches = [BeamSearch(*job) for job in jobs]
     for lap in LAPS:
         _run_on_threads(searches, stage, until=lap)
-        searches = [each for each in searches if not any(map(each.lags_behind, searches))]
+        searches = [s for s in searches if lap * max(map(s.lag_behind, searches)) < HOPELESS_LAG]
     _run_on_threads(searches, stage)
     return searches
 
@@ -139,9 +139,9 @@ class BeamSearch:
         if self.settings.width == 1:
             self._landings = work.window.landings
 
-    def lags_behind(self, other: "BeamSearch") -> bool:
-        """One that runs the other way has met other gadgets, and cannot be compared."""
-        return self.task is other.task and self.pace > LAGGING * other.pace
+    def lag_behind(self, other: "BeamSearch") -> float:
+        """As a part of its pace. One that runs the other way has met other gadgets, so none."""
+        return self.pace / other.pace - 1 if self.task is other.task and other.pace else 0.0
 
     def landings(self) -> np.ndarray:
         """For each string, after how many moves it has weight one, on which qubit and letter."""

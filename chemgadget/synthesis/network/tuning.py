@@ -94,19 +94,20 @@ SHALLOW = Tuning(
 )
 # On a graph, where a gap of one qubit already adds two to a span.
 ROUTED = Tuning(
-    decay=0.99,
-    blocker_discount=0.25,
-    bend=4.0,
-    reward=0.38,
-    far=0.2,
-    anchor=0.25,
-    homing=0.03,
-    depth_price=0.4,
+    decay=0.989,
+    blocker_discount=0.3,
+    bend=3.4,
+    reward=0.65,
+    far=0.28,
+    anchor=0.3,
+    homing=0.046,
+    depth_price=0.35,
     depth_sharpness=1.5,
+    floor=0.021,
     slack=3,
 )
 # On a wide graph, where strings that have once spread over it are dear to gather again.
-TETHERED = ROUTED._replace(decay=0.97, anchor=0.8)
+TETHERED = ROUTED._replace(decay=0.983, far=0.49, anchor=0.79, depth_price=0.48, floor=0.04)
 
 # By objective, and by whether there is a graph.
 TUNINGS = {
@@ -201,9 +202,9 @@ WIDTHS = {
 
 # Pilots see an excerpt of a long input, in this many pieces.
 EXCERPT_PIECES = 3
-# The final searches are then compared at these fractions of it, and given up at this many times
-# the leader's moves.
-LAPS, LAGGING = (1 / 8, 1 / 4, 1 / 2), 1.12
+# The final searches are then compared at these fractions of it. One is given up once it trails by
+# this part of all the moves that the leader is likely to need.
+LAPS, HOPELESS_LAG = (1 / 8, 1 / 4, 1 / 2), 0.04
 
 
 def excerpt_length(gadgets: int, qubits: int) -> int:
