@@ -1,6 +1,6 @@
 """Measure what `--mitigate` leaves of the noise of the virtual processors, and draw LiH's curve.
 
-It writes results/mitigation.md, mitigation.csv and mitigation.png, in about 25 minutes.
+It writes results/mitigation.md, mitigation.csv and mitigation.png, in some minutes.
 """
 
 import argparse

@@ -107,7 +107,7 @@ def plot(path: Path, records: list[dict]) -> None:
         title = f"{molecule}: {' against '.join(counts)} CZ"
         axes.set(title=title, xlabel="Bond length (Å)", yscale="log")
     figure.axes[0].set_ylabel("Energy error on the virtual Willow (mHa)")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     with replacing(path) as draft:
         figure.savefig(draft, dpi=150)
 
