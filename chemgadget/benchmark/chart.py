@@ -18,7 +18,9 @@ _TICKS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
 
 def save_chart(path: Path, rows: Sequence[TableRow]) -> None:
     longest = max(len(row["name"]) for row in rows)
-    figure = Figure(figsize=(9.5 + 0.08 * longest, min(2.2 + 0.36 * len(rows), 200)), layout="constrained")
+    figure = Figure(
+        figsize=(9.5 + 0.08 * longest, min(2.2 + 0.36 * len(rows), 200)), layout="constrained"
+    )
     panels = figure.subplots(1, 2, sharey=True)
     places = {row["name"]: place for place, row in enumerate(rows)}
     for axes, (name, (key, given)) in zip(panels, FIGURES.items(), strict=True):
