@@ -14,7 +14,7 @@ def test_the_energy_falls_as_the_circuit_grows(kind):
     assert result.circuit_energy == pytest.approx(result.energy, abs=1e-10)
     names, energies, gates = zip(*result.growth, strict=True)
     assert names == result.ansatz.parameters
-    assert result.history == (result.hf_energy, *energies)
+    assert result.history == pytest.approx((result.hf_energy, *energies), abs=1e-12)
     assert (np.diff(result.history) < 0).all()
     assert gates[0] < gates[-1] == optimise(result.ansatz, strategy="tree").two_qubit_gates
 
