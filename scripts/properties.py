@@ -88,9 +88,9 @@ if __name__ == "__main__":
         "## UCCSD's properties in STO-3G",
         markdown_table(list(map(properties, PROPERTIES))),
         "## `VqeSolver` with UCCSD",
-        "The gradient is that of the second atom along z. With N2's degenerate orbitals, the solver\n"
-        "can start afresh at a displaced geometry and end some 1e-7 Ha away. In some runs, that\n"
-        "shows in the finite difference.",
+        "The gradient is that of the second atom along z. With N2's degenerate orbitals, the\n"
+        "solver can start afresh at a displaced geometry and end some 1e-7 Ha away. In some\n"
+        "runs, that shows in the finite difference.",
         markdown_table([solver(*case) for case in SOLVER]),
         "## The four lowest singlets in STO-3G",
         markdown_table([row for case in STATES for row in states(*case)]),
