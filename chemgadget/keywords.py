@@ -19,8 +19,8 @@ def takes_keywords(*receivers: Callable[..., Any]) -> Callable[[Function], Funct
     """Let choices come in any letter case, and list the keywords that go on to `receivers`."""
 
     def decorate(function: Function) -> Function:
-        own = inspect.signature(function).parameters
-        signature = _spelled_out(inspect.signature(function), receivers)
+        own = inspect.signature(function)
+        signature = _spelled_out(own, receivers)
         words = {name: words_of(p.annotation) for name, p in signature.parameters.items()}
 
         @wraps(function)
@@ -32,7 +32,7 @@ def takes_keywords(*receivers: Callable[..., Any]) -> Callable[[Function], Funct
                     require_choice("option", name, words)
                 if name in keywords:
                     raise InputError(f"{name} is given in two spellings: keep one")
-                if name not in own and isinstance(value, Iterator):
+                if name not in own.parameters and isinstance(value, Iterator):
                     value = list(value)  # What is passed on may be read more than once.
                 keywords[name] = respelled(value, words.get(name, ()))
             return function(*arguments, **keywords)

@@ -69,6 +69,10 @@ def lowest_states(
     return states
 
 
+# What helps with any `obstacle`.
+WAY_PAST_OBSTACLE = "choose an active space (12 orbitals always fit)"
+
+
 def obstacle(electrons: tuple[int, int], irreps: Sequence[int]) -> str | None:
     """Why a state of these electrons is too large to hold, if it is."""
     if len(irreps) > MAX_ORBITALS:

@@ -16,7 +16,7 @@ import numpy as np
 from pyscf.fci.cistring import strs2addr
 
 from chemgadget.chemistry.ansatz.excitations import Excitation
-from chemgadget.chemistry.correlation.fci import IRREPS, obstacle
+from chemgadget.chemistry.correlation.fci import IRREPS, WAY_PAST_OBSTACLE, obstacle
 from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.errors import InputError
 
@@ -79,7 +79,7 @@ class Sector:
         excited = ([places[mode][1] for mode in (*e.sources, *e.targets)] for e in excitations)
         irreps = _conserved_irreps(problem.irreps, excited)
         if reason := obstacle(problem.electrons, irreps.tolist()):
-            raise InputError(f"{reason} for a VQE: choose an active space (12 orbitals always fit)")
+            raise InputError(f"{reason} for a VQE: {WAY_PAST_OBSTACLE}")
         (alpha, alpha_blocks), (beta, beta_blocks) = (
             _sorted_strings(irreps, occupied) for occupied in encoding.occupied
         )

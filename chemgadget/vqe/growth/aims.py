@@ -8,7 +8,12 @@ from pyscf.fci.cistring import gen_occslst
 
 from chemgadget.chemistry.ansatz.subspace import Subspace
 from chemgadget.chemistry.correlation.amplitudes import ccsd_t_energy, correlation_density, mp2
-from chemgadget.chemistry.correlation.fci import Eigenstate, determinant_counts, obstacle
+from chemgadget.chemistry.correlation.fci import (
+    WAY_PAST_OBSTACLE,
+    Eigenstate,
+    determinant_counts,
+    obstacle,
+)
 from chemgadget.chemistry.qubits.encoding import Determinant, Encoding
 from chemgadget.errors import InputError
 
@@ -62,7 +67,7 @@ def choose_aims(
         ]
     reason = f"{too_large} for full CI" if too_large else "the exact energy was turned off"
     if count > 1:
-        remedy = "choose an active space (12 orbitals always fit)" if too_large else "leave it on"
+        remedy = WAY_PAST_OBSTACLE if too_large else "leave it on"
         raise InputError(f"excited states need the exact ones, but {reason}: {remedy}")
     energy = ccsd_t_energy(problem.integrals, problem.electrons)
     note = f"the accuracy is judged against CCSD(T), which stretched bonds can defeat, as {reason}"

@@ -8,7 +8,7 @@ import numpy as np
 
 from chemgadget.chemistry.ansatz.ansatz import Ansatz, build_ansatz
 from chemgadget.chemistry.ansatz.subspace import Subspace
-from chemgadget.chemistry.correlation.fci import obstacle
+from chemgadget.chemistry.correlation.fci import WAY_PAST_OBSTACLE, obstacle
 from chemgadget.chemistry.integrals import Integrals
 from chemgadget.chemistry.qubits.encoding import Encoding
 from chemgadget.chemistry.scf.symmetry import irreps_from_integrals
@@ -117,7 +117,7 @@ class Tracker:
         problem = as_problem(ordered, electrons, tuple(irreps_from_integrals(ordered).tolist()))
         encoding = Encoding(problem, **self.qubits)
         if reason := obstacle(electrons, encoding.orbital_irreps):
-            raise InputError(f"{reason} for a VQE: choose an active space (12 orbitals always fit)")
+            raise InputError(f"{reason} for a VQE: {WAY_PAST_OBSTACLE}")
         if self.goal is None:
             return _minimum(basis, self._uccsd(encoding))
         aim = self._aim(encoding)
